@@ -38,6 +38,11 @@ describe.each([
     ).toBeGreaterThan(0);
   });
 
+  test("no rule has more points than a product of Gauss rules", () => {
+    for (const degree of range(16))
+      expect(quadratureRule(shape, degree).points.length).toBeLessThanOrEqual(Math.ceil((degree + 1) / 2) ** shape.dim);
+  });
+
   test("the highest rule is exact", () => {
     const degree = MAX_QUADRATURE_DEGREE[shape.dim];
     for (const axis of range(shape.dim))
