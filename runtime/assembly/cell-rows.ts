@@ -1,11 +1,9 @@
+import { copyDoubles } from "../linalg/simd/workspace.js";
 import { total } from "../range.js";
 import { OWN_CELL, sizeOf, type Block, type Records } from "./blocks.js";
 import type { Part } from "./discrete-field.js";
 import type { DofLayout } from "./dof-layout.js";
 import { requireMatrixFits, type Pattern, type Placement, type Target } from "./placement.js";
-
-/** Below this many entries a loop is quicker than making a view to copy. */
-const SHORT_RUN = 64;
 
 /** V8 optimises a function that is called again and again sooner than one long loop. */
 const CELLS_AT_ONCE = 256;
@@ -133,16 +131,11 @@ export class CellRows implements Placement {
       for (let index = 0, at = start + place * stride; index < segments.length; at += segments[index++].length) {
         const segment = segments[index];
         if (segment.across === OWN_CELL || across[cell * facetsPerCell + segment.across] >= 0) continue;
-        copy(workspace.f64, from, at, values, to);
+        copyDoubles(workspace.f64, from, at, values, to);
         to += at - from;
         from = at + segment.length;
       }
     }
-    copy(workspace.f64, from, start + count * stride, values, to);
+    copyDoubles(workspace.f64, from, start + count * stride, values, to);
   }
-}
-
-function copy(source: Float64Array, from: number, end: number, target: Float64Array, to: number): void {
-  if (end - from >= SHORT_RUN) target.set(source.subarray(from, end), to);
-  else while (from < end) target[to++] = source[from++];
 }

@@ -2,8 +2,8 @@
 import { cached } from "../cache.js";
 import { Failure } from "../failure.js";
 import { indexColumns } from "../linalg/block-index.js";
-import { buildGraph } from "../linalg/direct/graph.js";
-import { nestedDissection } from "../linalg/direct/ordering/dissection.js";
+import { planElimination } from "../linalg/direct/module.js";
+import { eliminationOrder } from "../linalg/direct/plan.js";
 import { sideVertices } from "../mesh/entities.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { REFERENCE_CELLS } from "../mesh/reference-cell.js";
@@ -58,9 +58,9 @@ export class Domain {
       this.cells.map((_, cell) => verticesOf(mesh, cell)),
     );
     const matrix = blockMatrixOf(pattern, new Float64Array(pattern.columns.length));
-    const graph = buildGraph(matrix, indexColumns(matrix));
+    const plan = planElimination(matrix, indexColumns(matrix), mesh);
     this.rank = new Int32Array(mesh.vertexCount);
-    nestedDissection({ ...graph, points: mesh }).forEach((vertex, place) => (this.rank[vertex] = place));
+    eliminationOrder(plan).forEach((vertex, place) => (this.rank[vertex] = place));
   }
 
   /** In an order fit for elimination: each row goes with the first vertex of its entity, and there by its unknown. */

@@ -8,11 +8,8 @@ export class Factors {
   readonly upper: Triangular;
   /** For a symmetric matrix, how many eigenvalues are negative. */
   negatives = 0;
-  /** The entries of inv(D). */
-  private readonly rows: Int32Array;
-  private readonly columns: Int32Array;
-  private readonly inverses: Float64Array;
-  private count = 0;
+  /** The entries of inv(D), each of which takes an equation to an unknown. */
+  inverses = { rows: new Int32Array(0), columns: new Int32Array(0), values: new Float64Array(0) };
   /**
    * The garbage collector does not count shared memory, so it would let the factors of earlier solves pile up. It
    * counts these buffers of the same size, which are never touched and so take up nothing.
@@ -24,26 +21,17 @@ export class Factors {
     this.upper = symmetric ? this.lower : new Triangular(size, expectedEntries);
     for (let bytes = 8 * expectedEntries; bytes > BALLAST_BYTES / 8; bytes -= BALLAST_BYTES)
       this.ballast.push(new ArrayBuffer(BALLAST_BYTES));
-    this.rows = new Int32Array(2 * size);
-    this.columns = new Int32Array(2 * size);
-    this.inverses = new Float64Array(2 * size);
-  }
-
-  /** Records the entry of inv(D) that takes an equation to an unknown. */
-  addInverse(row: number, column: number, inverse: number): void {
-    this.rows[this.count] = row;
-    this.columns[this.count] = column;
-    this.inverses[this.count++] = inverse;
   }
 
   /** Returns inv(A) b, or inv(A') b, and destroys b. */
   solve(b: Float64Array, transposed = false): Float64Array {
+    const { rows, columns, values } = this.inverses;
     const [first, from, to, second] = transposed
-      ? [this.upper, this.columns, this.rows, this.lower]
-      : [this.lower, this.rows, this.columns, this.upper];
+      ? [this.upper, columns, rows, this.lower]
+      : [this.lower, rows, columns, this.upper];
     const x = new Float64Array(b.length);
     first.solve(b);
-    for (let k = 0; k < this.count; k++) x[to[k]] += this.inverses[k] * b[from[k]];
+    for (let k = 0; k < values.length; k++) x[to[k]] += values[k] * b[from[k]];
     second.solveTransposed(x);
     return x;
   }

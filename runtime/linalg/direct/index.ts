@@ -7,9 +7,8 @@ import { equilibrate } from "../scaling.js";
 import { isSquare, symmetrisingSigns } from "../symmetry.js";
 import { ones } from "../vector.js";
 import { Factorisation, SingularMatrix } from "./factorisation.js";
-import { buildGraph } from "./graph.js";
-import { factoriseNumerically } from "./multifrontal.js";
-import { planElimination, type Plan } from "./symbolic.js";
+import { factoriseNumerically, planElimination } from "./module.js";
+import type { Plan } from "./plan.js";
 
 export { SingularMatrix, type Factorisation };
 
@@ -21,7 +20,7 @@ export interface DirectOptions {
 export function factorise(matrix: BlockMatrix, { points }: DirectOptions = {}): Factorisation {
   if (!isSquare(matrix)) throw new Error("the rows and the columns of a system must have the same nodes");
   const columns = indexColumns(matrix);
-  const plan = planElimination(buildGraph(matrix, columns, points));
+  const plan = planElimination(matrix, columns, points);
   const factorisation = attempt(matrix, columns, plan, symmetrisingSigns(matrix, columns));
   if (!factorisation || factorisation.isSingular()) throw new SingularMatrix();
   return factorisation;
@@ -36,7 +35,7 @@ export function symmetricFactoriser(
   { points }: DirectOptions = {},
 ): (matrix: BlockMatrix) => Factorisation | undefined {
   const columns = indexColumns(pattern);
-  const plan = planElimination(buildGraph(pattern, columns, points));
+  const plan = planElimination(pattern, columns, points);
   return (matrix) => attempt(matrix, columns, plan, ones(rowCount(matrix)));
 }
 

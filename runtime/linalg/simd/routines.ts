@@ -1,5 +1,5 @@
 /** The signatures of the routines in `source/`. Every position is a place in the workspace. */
-import { DENSE, FRONTAL, SUBSTITUTION } from "./binaries.js";
+import { DENSE, SUBSTITUTION } from "./binaries.js";
 import type { Workspace } from "./workspace.js";
 
 type Product = (
@@ -29,21 +29,6 @@ export interface DenseRoutines {
   eliminate(matrix: number, rows: number, columns: number, local: number, scratch: number): number;
 }
 
-/** Matrices are stored by columns here. Rows are taken four at a time, so up to three past the end are touched. */
-export interface FrontalRoutines {
-  clearSquare(front: number, stride: number, size: number, triangular: 0 | 1): void;
-  /** Rewrites a panel as groups of four rows, each group column after column. */
-  pack(target: number, source: number, stride: number, rows: number, width: number): void;
-  /** Subtracts from four columns the product of a packed panel with the transpose of one packed group. */
-  updateStrip(target: number, stride: number, rows: number, left: number, right: number, width: number): void;
-  /** Adds a compact block to the rows and columns of a front that `map` lists, as 32-bit integers times eight. */
-  extendAdd(front: number, stride: number, block: number, size: number, map: number, triangular: 0 | 1): void;
-  /** Copies the part below the diagonal of `width` columns to a block with no gaps. */
-  compactPanel(block: number, panel: number, stride: number, size: number, width: number): void;
-  /** Copies a square, or its lower triangle, to a block with no gaps, which may overlap it from below. */
-  compact(block: number, front: number, stride: number, size: number, triangular: 0 | 1): void;
-}
-
 /**
  * A panel of a unit lower triangular matrix starts with 32-bit integers: its rows, its columns, the places of the
  * previous and the next panel, and the index in x of each row. From the next whole place on follow the entries below
@@ -58,4 +43,3 @@ export interface SubstitutionRoutines {
 
 export const substitutionRoutines = (workspace: Workspace): SubstitutionRoutines => workspace.routines(SUBSTITUTION);
 export const denseRoutines = (workspace: Workspace): DenseRoutines => workspace.routines(DENSE);
-export const frontalRoutines = (workspace: Workspace): FrontalRoutines => workspace.routines(FRONTAL);

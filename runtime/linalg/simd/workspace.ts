@@ -4,6 +4,26 @@ const PAGE_BYTES = 65536;
 const MAX_PAGES = 65536;
 const compiled = new Map<string, WebAssembly.Module>();
 
+/** One of `binaries.ts`. */
+export const moduleOf = (binary: string): WebAssembly.Module => compiled.get(binary) ?? compile(binary);
+
+function compile(base64: string): WebAssembly.Module {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const module = new WebAssembly.Module(bytes);
+  compiled.set(base64, module);
+  return module;
+}
+
+/** Below this many entries a loop is quicker than making a view to copy. */
+const SHORT_RUN = 64;
+
+export function copyDoubles(source: Float64Array, from: number, end: number, target: Float64Array, to: number): void {
+  if (end - from >= SHORT_RUN) target.set(source.subarray(from, end), to);
+  else while (from < end) target[to++] = source[from++];
+}
+
 /**
  * Memory that the SIMD routines can reach, handed out as a stack. Places in it are indices into `f64`.
  * `reserve` may grow the memory, which older views do not see: read `f64` and `i32` again after it.
@@ -12,7 +32,7 @@ export class Workspace {
   // Shared, because growing an unshared memory detaches its buffer, and after the first detachment V8 checks every
   // typed array access in the process, which halves the speed of the kernels.
   private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
-  private readonly instances = new Map<string, WebAssembly.Exports>();
+  private readonly instances = new WeakMap<WebAssembly.Module, WebAssembly.Exports>();
   f64 = new Float64Array(this.memory.buffer);
   /** The same memory: place p is `i32[2 * p]`. */
   i32 = new Int32Array(this.memory.buffer);
@@ -23,7 +43,7 @@ export class Workspace {
   reserve(count: number): number {
     const start = this.top;
     const end = start + 8 * Math.ceil(count / 8);
-    if (end > this.f64.length) this.grow(Math.ceil((8 * end) / PAGE_BYTES));
+    if (end > this.f64.length) this.growTo(end);
     this.top = end;
     return start;
   }
@@ -40,21 +60,35 @@ export class Workspace {
     return this.i32.subarray(start, start + count).fill(0);
   }
 
+  /** Reserves a copy of an array, and returns its address. */
+  copyIn({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
+    const address = 8 * this.reserve(Math.ceil(byteLength / 8));
+    new Uint8Array(this.f64.buffer, address, byteLength).set(new Uint8Array(buffer, byteOffset, byteLength));
+    return address;
+  }
+
   /** The exports of one of `binaries.ts`, bound to this memory. */
   routines<Routines>(binary: string): Routines {
-    let exports = this.instances.get(binary);
+    return this.instantiate(moduleOf(binary));
+  }
+
+  /** The `host` functions count only the first time. */
+  instantiate<Routines>(module: WebAssembly.Module, host?: WebAssembly.ModuleImports): Routines {
+    let exports = this.instances.get(module);
     if (!exports) {
-      const module =
-        compiled.get(binary) ?? new WebAssembly.Module(Uint8Array.from(atob(binary), (c) => c.charCodeAt(0)));
-      compiled.set(binary, module);
-      exports = new WebAssembly.Instance(module, { host: { memory: this.memory } }).exports;
-      this.instances.set(binary, exports);
+      const imports = {
+        env: { memory: this.memory },
+        host: host ?? {},
+        Math: Math as unknown as WebAssembly.ModuleImports,
+      };
+      this.instances.set(module, (exports = new WebAssembly.Instance(module, imports).exports));
     }
     return exports as Routines;
   }
 
-  private grow(pages: number): void {
-    if (pages > MAX_PAGES) throw new Failure("the dense work arrays need more than the 4 GiB that WebAssembly allows");
+  growTo(doubles: number): void {
+    const pages = Math.ceil((8 * doubles) / PAGE_BYTES);
+    if (pages > MAX_PAGES) throw new Failure("the work arrays need more than the 4 GiB that WebAssembly allows");
     const current = this.memory.buffer.byteLength / PAGE_BYTES;
     this.memory.grow(Math.min(MAX_PAGES, Math.max(pages, 2 * current)) - current);
     this.f64 = new Float64Array(this.memory.buffer);

@@ -3,7 +3,6 @@ import { describe, expect, test } from "vitest";
 import { indexColumns } from "../../../runtime/linalg/block-index.js";
 import { rowCount, type BlockMatrix } from "../../../runtime/linalg/block-matrix.js";
 import { combine, multiply } from "../../../runtime/linalg/block-operations.js";
-import { buildGraph } from "../../../runtime/linalg/direct/graph.js";
 import {
   factorise,
   isPositiveDefinite,
@@ -11,7 +10,8 @@ import {
   symmetricFactoriser,
   type DirectOptions,
 } from "../../../runtime/linalg/direct/index.js";
-import { planElimination, storageNeeded } from "../../../runtime/linalg/direct/symbolic.js";
+import { planElimination } from "../../../runtime/linalg/direct/module.js";
+import { storageNeeded } from "../../../runtime/linalg/direct/plan.js";
 import { Triangular } from "../../../runtime/linalg/direct/triangular.js";
 import { measureMemoryWith } from "../../../runtime/memory.js";
 import {
@@ -220,7 +220,7 @@ test("the ordering keeps fill below that of George's dissection of a grid, with 
   const matrix = diffusion(n, 2);
   const graded = { dim: 2, coordinates: gridPoints(n, 2).coordinates.map((x) => 2 ** x) };
   for (const points of [gridPoints(n, 2), graded, undefined]) {
-    const plan = planElimination(buildGraph(matrix, indexColumns(matrix), points));
+    const plan = planElimination(matrix, indexColumns(matrix), points);
     expect(storageNeeded(plan, true).factors).toBeLessThan(7.75 * n * n * Math.log2(n));
   }
 });
