@@ -11,7 +11,8 @@ import { forEachBatch, withScratch } from "./geometry.js";
 import { batchCapacity, kernelsOf, LocalAssembler } from "./local-assembler.js";
 import { cellRunOf, ownershipOf, type Ownership, type Share } from "./ownership.js";
 import type { Placement } from "./placement.js";
-import { Scatter, scatterVector } from "./scatter.js";
+import { Scatter } from "./scatter.js";
+import { VectorPlacement } from "./vector-placement.js";
 
 /** A matrix, a vector, or both with the `local` trial fields condensed out. */
 export interface Job {
@@ -40,6 +41,7 @@ export class Assembly {
   private readonly matrix?: LocalAssembler;
   private readonly load?: LocalAssembler;
   private readonly placement?: Placement;
+  private readonly loadPlacement?: VectorPlacement;
 
   /** With a share, the pattern holds that share's rows alone, unless `wholePattern` is set. */
   constructor(
@@ -61,8 +63,7 @@ export class Assembly {
     const workspace = new Workspace();
     this.matrix = job.matrix && new LocalAssembler(context, job.matrix, this.capacity, workspace);
     this.load = job.load && new LocalAssembler(context, job.load, this.capacity, workspace);
-    if (!this.matrix) return;
-    if (this.load && job.local?.length) {
+    if (this.matrix && this.load && job.local?.length) {
       this.condenser = new Condenser(
         this.matrix.records,
         this.load.records,
@@ -71,6 +72,8 @@ export class Assembly {
         this.capacity,
       );
     }
+    this.loadPlacement = this.load && new VectorPlacement(this.condenser?.load ?? this.load.records, this.rows);
+    if (!this.matrix) return;
     const records = this.condenser?.matrix ?? this.matrix.records;
     const Kind = !this.condenser && CellRows.suits(records, this.rows, this.columns) ? CellRows : Scatter;
     this.placement = new Kind(records, this.rows, this.columns, wholePattern ? undefined : this.ownership?.nodes);
@@ -97,9 +100,8 @@ export class Assembly {
 
   /** Without `withMatrix`, the stored matrix is left as it is. The context must have been prepared for `kernels`. */
   run(storage: Storage, withMatrix: boolean, progress?: (fraction: number) => void): void {
-    const { matrix, load, condenser, placement, ownership } = this;
+    const { matrix, load, condenser, placement, loadPlacement, ownership } = this;
     const { mesh } = this.context;
-    const loadRecords = condenser?.load ?? load?.records;
     this.clear(storage, withMatrix);
     let done = 0;
     const visit = (cells: Int32Array, count: number): void => {
@@ -107,7 +109,7 @@ export class Assembly {
       load?.compute(cells, count);
       condenser?.run(cells, count, storage.kept);
       if (withMatrix) placement?.store(cells, count, storage, ownership?.nodes);
-      if (loadRecords) scatterVector(loadRecords, this.rows, cells, count, storage.load, ownership?.nodes);
+      loadPlacement?.store(cells, count, storage.load, ownership?.nodes);
       progress?.((done += count) / (ownership?.cells.length ?? mesh.cellCount));
     };
     forEachBatch(mesh, this.capacity, visit, ownership?.cells);

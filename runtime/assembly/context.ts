@@ -29,6 +29,36 @@ export class FieldValues {
       target.set(times(physical.embedding(cell), own).values, at);
     };
   }
+
+  /** The same for a list of cells. The coefficients of each go to its place in `target`, which has a part's size for each. */
+  listReader(part: Part, cells: Int32Array, places: Int32Array, target: Float64Array): (count: number) => void {
+    const { size } = this.field.kernelElement;
+    const [nodes, read] = [this.layout.nodesOf(part), this.reader(part)];
+    return (count) => {
+      if (this.field.physical) for (let i = 0; i < count; i++) read(cells[i], target, places[i] * size);
+      else for (const node of nodes) gatherNode(node, this.values, cells, places, count, target, size);
+    };
+  }
+}
+
+function gatherNode(
+  node: LocalNode,
+  values: Float64Array,
+  cells: Int32Array,
+  places: Int32Array,
+  count: number,
+  target: Float64Array,
+  stride: number,
+): void {
+  const { entity, rank, size, offsetInPart } = node;
+  const { ofCell, perCell, firstDof, dofsPerEntity, nodes } = node.stratum;
+  const first = firstDof + nodes[rank].offset;
+  for (let i = 0; i < count; i++) {
+    const local = cells[i] * perCell + entity;
+    const from = first + (ofCell ? ofCell[local] : local) * dofsPerEntity;
+    const to = places[i] * stride + offsetInPart;
+    for (let dof = 0; dof < size; dof++) target[to + dof] = values[from + dof];
+  }
 }
 
 export function gather(

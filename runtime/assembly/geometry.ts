@@ -14,13 +14,10 @@ const meshCopies = new WeakMap<Workspace, Record<"coordinates" | "cellVertices" 
 /** The addresses of a copy of the mesh, since the routines reach nothing but their workspace. A workspace serves one mesh. */
 function meshIn(workspace: Workspace, mesh: Mesh): Record<"coordinates" | "cellVertices" | "across", number> {
   return cached(meshCopies, workspace, () => {
-    const copy = (source: Int32Array | Float64Array): number => {
-      const target =
-        source instanceof Int32Array ? workspace.integers(source.length) : workspace.doubles(source.length);
-      target.set(source);
-      return target.byteOffset;
-    };
-    return { coordinates: copy(mesh.coordinates), cellVertices: copy(mesh.cellVertices), across: copy(mesh.across) };
+    const [coordinates, cellVertices, across] = [mesh.coordinates, mesh.cellVertices, mesh.across].map((array) =>
+      workspace.copyIn(array),
+    );
+    return { coordinates, cellVertices, across };
   });
 }
 
@@ -58,6 +55,8 @@ export class BatchGeometry implements Geometry {
   count = 0;
   /** With the neighbours outside the batch, which follow them. */
   countWithNeighbours = 0;
+  /** Bit f is set if local facet f of some cell of the batch is on the boundary. */
+  boundaryFacets = 0;
   private readonly routines: Routines;
   private readonly hasFacets: boolean;
   private readonly needsPointSizes: boolean;
@@ -109,15 +108,20 @@ export class BatchGeometry implements Geometry {
         address("facetDiameter", reads.has("facetDiameter")),
       ],
     ];
+    const boundary = address(
+      "neighbourFacet",
+      kernels.every(({ domain }) => domain === "cells" || domain === "boundaryFacets"),
+    );
     this.findNeighbours = (count) => neighbours(count, across, ...lists);
-    this.measure = (count, withFacets) => measure(count, withFacets, coordinates, cellVertices, ...arrays);
+    this.measure = (count, withFacets) => measure(count, withFacets, boundary, coordinates, cellVertices, ...arrays);
   }
 
   load(cells: Int32Array, count: number): void {
-    const { meshCell } = this;
-    for (let place = 0; place < count; place++) meshCell[place] = cells[place];
+    this.meshCell.set(cells.length === count ? cells : cells.subarray(0, count));
     this.count = count;
-    this.countWithNeighbours = this.hasFacets ? this.findNeighbours(count) : count;
+    const found = this.hasFacets ? this.findNeighbours(count) : 16 * count;
+    this.countWithNeighbours = found >> 4;
+    this.boundaryFacets = found & 15;
     this.measure(this.countWithNeighbours, this.hasFacets ? count : 0);
     for (let side = 0; this.needsPointSizes && side < 2 * count; side++) {
       const other = this.neighbour[side];

@@ -3,6 +3,7 @@ import { tabulate } from "../element/element.js";
 import { transposed, type Table } from "../element/table.js";
 import { Contraction, Jobs } from "../linalg/contraction.js";
 import type { Workspace } from "../linalg/simd/workspace.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { REFERENCE_CELLS } from "../mesh/reference-cell.js";
 import { inCell, type Point } from "../quadrature/shape.js";
 import { range } from "../range.js";
@@ -13,6 +14,7 @@ import { WHOLE_CELL } from "./discrete-field.js";
 import type { BatchGeometry } from "./geometry.js";
 import { nearCell, notFinite } from "./faults.js";
 import type { Selection } from "./selection.js";
+import { vectorise } from "./simd/index.js";
 
 const tables = new WeakMap<readonly Point[], WeakMap<object, Map<string, Table>>>();
 
@@ -41,14 +43,14 @@ export interface Bench {
 class InputReader {
   private readonly jobs: Jobs;
   private readonly places: Int32Array;
+  private readonly cells: Int32Array;
   private count = 0;
   private readonly dofs: number;
-  private readonly size: number;
-  private readonly read: (cell: number, target: Float64Array, at: number) => void;
+  private readonly read: (count: number) => void;
   private readonly contractions: { contraction: Contraction; output: number }[];
 
   constructor(
-    private readonly bench: Bench,
+    bench: Bench,
     inputs: readonly { factor: Factor; output: number }[],
     facet: number,
     points: readonly Point[],
@@ -57,32 +59,50 @@ class InputReader {
     const { context, workspace, geometry } = bench;
     const { field: name, copy = 0 } = inputs[0].factor;
     const field = context.field(name);
-    this.size = field.kernelElement.size;
-    this.read = context.valuesOf(name).reader(field.part(copy, field.perFacet ? facet : WHOLE_CELL));
-    this.dofs = workspace.reserve(geometry.capacity * this.size);
-    this.jobs = new Jobs(workspace, 1, geometry.capacity, this.size, stride);
+    const { size } = field.kernelElement;
+    const dofs = workspace.doubles(geometry.capacity * size);
+    this.dofs = dofs.byteOffset / 8;
+    this.jobs = new Jobs(workspace, 1, geometry.capacity, size, stride);
     this.places = workspace.integers(geometry.capacity);
+    this.cells = new Int32Array(geometry.capacity);
+    const part = field.part(copy, field.perFacet ? facet : WHOLE_CELL);
+    this.read = context.valuesOf(name).listReader(part, this.cells, this.places, dofs);
     this.contractions = inputs.map(({ factor, output }) => {
       const { values } = transposed(tabulateFactor(context, factor, facet, points));
-      return { contraction: new Contraction(workspace, range(this.size), values, points.length), output };
+      return { contraction: new Contraction(workspace, range(size), values, points.length), output };
     });
   }
 
   include(place: number, meshCell: number): void {
-    this.read(meshCell, this.bench.workspace.f64, this.dofs + place * this.size);
+    this.cells[this.count] = meshCell;
     this.places[this.count++] = place;
   }
 
+  /** Includes the first `count` places, each with its own cell. */
+  includeAll(count: number, places: Int32Array, meshCell: Int32Array): void {
+    this.places.set(places.subarray(0, count));
+    this.cells.set(meshCell.subarray(0, count));
+    this.count = count;
+  }
+
   flush(): void {
+    this.read(this.count);
     this.jobs.fill(this.places, this.count);
     for (const { contraction, output } of this.contractions) contraction.run(this.jobs, 0, this.dofs, output, false);
     this.count = 0;
   }
 }
 
+/** Points that take JavaScript longer than a translation does. They are counted over the whole mesh, so all threads agree. */
+const WORTH_VECTORISING = 4000;
+
+const visitsOver = ({ cellCount, dim }: Mesh, { domain }: PointKernel): number =>
+  domain === "boundaryFacets" ? cellCount ** (1 - 1 / dim) : cellCount;
+
 /** Runs one kernel at fixed points on the selected cells of each batch, after evaluating the fields it reads. */
 export class KernelRunner {
   private readonly batch: { -readonly [Key in keyof Batch]: Batch[Key] };
+  private readonly compute: () => void;
   private readonly sources: {
     neighbour: boolean;
     inputs: { factor: Factor; output: number }[];
@@ -131,6 +151,8 @@ export class KernelRunner {
       source.inputs.push({ factor, output: inputs + index * points.length });
     });
     this.sources = [...sources.values()];
+    const pays = visitsOver(context.mesh, kernel) * points.length >= WORTH_VECTORISING;
+    this.compute = (pays && vectorise(kernel.run, this.batch, workspace)) || (() => kernel.run(this.batch));
   }
 
   /** The outputs of the last run; see `Batch.out`. */
@@ -142,7 +164,7 @@ export class KernelRunner {
     if (this.selection.count === 0) return;
     if (this.sources.length > 0) this.evaluateInputs();
     this.batch.cellCount = this.selection.count;
-    this.kernel.run(this.batch);
+    this.compute();
   }
 
   /** Zeroes the outputs of the cells that the selection leaves out. */
@@ -169,23 +191,25 @@ export class KernelRunner {
   }
 
   private evaluateInputs(): void {
-    const { meshCell, neighbour, neighbourFacet, facetsPerCell } = this.bench.geometry;
+    const { geometry } = this.bench;
+    const { meshCell, neighbour, neighbourFacet, facetsPerCell } = geometry;
     const { cells, count, region } = this.selection;
     for (const source of this.sources) {
-      for (let index = 0; index < count; index++) {
-        const place = cells[index];
-        const side = place * facetsPerCell + region.facet;
-        const facet = source.neighbour ? neighbourFacet[side] : region.facet;
-        const reader = (source.byFacet[facet + 1] ??= new InputReader(
-          this.bench,
-          source.inputs,
-          facet,
-          this.points,
-          this.batch.inputStride,
-        ));
-        reader.include(place, meshCell[source.neighbour ? neighbour[side] : place]);
+      if (!source.neighbour && count === geometry.count)
+        this.readerFor(source, region.facet).includeAll(count, cells, meshCell);
+      else {
+        for (let index = 0; index < count; index++) {
+          const place = cells[index];
+          const side = place * facetsPerCell + region.facet;
+          const facet = source.neighbour ? neighbourFacet[side] : region.facet;
+          this.readerFor(source, facet).include(place, meshCell[source.neighbour ? neighbour[side] : place]);
+        }
       }
       source.byFacet.forEach((reader) => reader.flush());
     }
+  }
+
+  private readerFor({ inputs, byFacet }: KernelRunner["sources"][number], facet: number): InputReader {
+    return (byFacet[facet + 1] ??= new InputReader(this.bench, inputs, facet, this.points, this.batch.inputStride));
   }
 }

@@ -19,6 +19,8 @@ export interface Stage extends Bench {
 
 /** A selection as jobs: in one list, or in one for each local facet that the neighbour may have. */
 export class SelectedJobs extends Jobs {
+  private listed = 0;
+
   constructor(
     private readonly stage: Stage,
     private readonly selection: Selection,
@@ -35,7 +37,9 @@ export class SelectedJobs extends Jobs {
   }
 
   update(): void {
-    const { cells, count, region } = this.selection;
+    const { cells, count, region, isWhole } = this.selection;
+    if (count === this.listed && (count === 0 || (isWhole && !this.byNeighbourFacet))) return;
+    this.listed = count;
     const { neighbourFacet, facetsPerCell } = this.stage.geometry;
     this.fill(cells, count, this.byNeighbourFacet ? neighbourFacet : undefined, region.facet, facetsPerCell);
   }

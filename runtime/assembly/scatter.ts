@@ -162,30 +162,3 @@ export class Scatter implements Placement {
     };
   }
 }
-
-/** Adds the records of a linear form to a vector. */
-export function scatterVector(
-  records: Records,
-  layout: DofLayout,
-  cells: Int32Array,
-  count: number,
-  vector: Float64Array,
-  owned?: Uint8Array,
-): void {
-  const { f64 } = records.workspace;
-  const pieces = records.blocks.flatMap(({ row, offset, rowStride }) =>
-    layout
-      .nodesOf(row.part as Part)
-      .map((node) => ({ node, rowStride, offset: offset + node.offsetInPart * rowStride })),
-  );
-  // Cell by cell, so that the order of the additions does not depend on how the cells are batched.
-  for (let place = 0; place < count; place++) {
-    for (let piece = 0; piece < pieces.length; piece++) {
-      const { node, offset, rowStride } = pieces[piece];
-      if (owned && !owned[node.nodeIn(cells[place])]) continue;
-      const first = node.firstDofIn(cells[place]);
-      const from = records.start + place * records.stride + offset;
-      for (let dof = 0; dof < node.size; dof++) vector[first + dof] += f64[from + dof * rowStride];
-    }
-  }
-}

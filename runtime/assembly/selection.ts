@@ -15,6 +15,8 @@ export interface Region {
 export class Selection {
   readonly cells: Int32Array;
   count = 0;
+  /** Whether it holds every cell of every batch. */
+  readonly isWhole: boolean;
   private readonly tagged?: Uint8Array;
 
   constructor(
@@ -24,16 +26,18 @@ export class Selection {
   ) {
     this.cells = countFrom(0, geometry.workspace.integers(geometry.capacity + 1));
     this.tagged = region.tags && context.tagged(region.domain === "cells" ? "cells" : "facets", region.tags);
+    this.isWhole = !region.tags && (region.domain === "cells" || region.domain === "cellBoundaries");
   }
 
   update(): void {
     const { cells, tagged } = this;
-    const { count, meshCell, facetsPerCell, mesh } = this.geometry;
+    const { count, meshCell, facetsPerCell, boundaryFacets, mesh } = this.geometry;
     const { domain, facet, once } = this.region;
     const everyCell = domain === "cells" || domain === "cellBoundaries";
-    const kept = (this.count = everyCell ? count : this.geometry.select(facet, domain === "boundaryFacets", cells));
+    const isEmpty = domain === "boundaryFacets" && ((boundaryFacets >> facet) & 1) === 0;
+    const kept = everyCell ? count : isEmpty ? 0 : this.geometry.select(facet, domain === "boundaryFacets", cells);
+    this.count = tagged || once ? 0 : kept;
     if (!tagged && !once) return;
-    this.count = 0;
     for (let index = 0; index < kept; index++) {
       const place = everyCell ? index : cells[index];
       const cell = meshCell[place];

@@ -14,7 +14,8 @@ import { DensePanel } from "../assembly/dense-panel.js";
 import { DofLayout } from "../assembly/dof-layout.js";
 import { BatchGeometry, countFrom, forEachBatch } from "../assembly/geometry.js";
 import type { Placement } from "../assembly/placement.js";
-import { Scatter, scatterVector } from "../assembly/scatter.js";
+import { Scatter } from "../assembly/scatter.js";
+import { VectorPlacement } from "../assembly/vector-placement.js";
 import type { BlockMatrix } from "../linalg/block-matrix.js";
 import { Workspace } from "../linalg/simd/workspace.js";
 import { range } from "../range.js";
@@ -158,6 +159,6 @@ export class HandAssembly {
     const cells = countFrom(0, new Int32Array(this.context.mesh.cellCount));
     values.fill(0);
     if (placement) placement.store(cells, cells.length, { values, valueStart: placement.pattern.valueStart });
-    else scatterVector(this.records, this.rows, cells, cells.length, values);
+    else new VectorPlacement(this.records, this.rows).store(cells, cells.length, values);
   }
 }

@@ -1,4 +1,5 @@
-import { CONTRACT } from "./simd/binaries.js";
+import { CONTRACT, CONTRACT_NARROW } from "./simd/binaries.js";
+import { NARROW_COLUMNS } from "./simd/sizes.js";
 import type { Workspace } from "./simd/workspace.js";
 
 type Routine = (
@@ -80,14 +81,22 @@ export class Contraction {
     table: Float64Array,
     private readonly columns: number,
   ) {
-    this.routines = workspace.routines(CONTRACT);
+    const isNarrow = columns <= NARROW_COLUMNS;
+    const routines = workspace.routines<Record<string, Routine>>(isNarrow ? CONTRACT_NARROW : CONTRACT);
+    const suffix = isNarrow ? columns : "";
+    this.routines = { contract: routines[`contract${suffix}`], contractAdd: routines[`contractAdd${suffix}`] };
     this.rows = gather.length;
     this.gather = workspace.reserve(Math.ceil(this.rows / 2));
-    this.packed = workspace.reserve(2 * GROUP * this.rows);
-    // The last single column is read as half a vector, so the table needs no padding.
-    this.table = workspace.reserve(table.length);
+    this.packed = workspace.reserve(isNarrow ? 0 : 2 * GROUP * this.rows);
+    // An odd last column may be read with the entry after it.
+    this.table = workspace.reserve(table.length + 1);
     const { f64, i32 } = workspace;
     gather.forEach((offset, row) => (i32[2 * this.gather + row] = 8 * offset));
+    f64[this.table + table.length] = 0;
+    if (isNarrow) {
+      f64.set(table, this.table);
+      return;
+    }
     // Stored tile by tile, in the order in which the routine reads it.
     let at = this.table;
     for (let first = 0, width = 4; first < columns; first += width) {

@@ -1,7 +1,7 @@
 import { forEachBatch } from "../assembly/geometry.js";
 import { FieldStore } from "../assembly/field-store.js";
 import { batchCapacity, operatorSource, type LocalSource } from "../assembly/local-assembler.js";
-import { scatterVector } from "../assembly/scatter.js";
+import { VectorPlacement } from "../assembly/vector-placement.js";
 import { cached } from "../cache.js";
 import { Failure } from "../failure.js";
 import { Workspace } from "../linalg/simd/workspace.js";
@@ -117,10 +117,11 @@ export class State extends FieldStore {
     const inputs = this.fingerprint(kernels);
     if (known.inputs === inputs) return;
     const { layout, values } = this.valuesOf(operator.name);
+    const placement = new VectorPlacement(known.source.records, layout);
     values.fill(0);
     forEachBatch(this.mesh, known.capacity, (cells, count) => {
       known.source.compute(cells, count);
-      scatterVector(known.source.records, layout, cells, count, values);
+      placement.store(cells, count, values);
     });
     known.inputs = inputs;
     this.markChanged(operator.name);

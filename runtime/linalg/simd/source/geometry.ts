@@ -128,7 +128,16 @@ function formulasFor(cell: ReferenceCell): Formulas {
     );
   };
   f.onlyIf("(local.get $diameter)", () => f.store("diameter", 1, [diameterOf(range(corners.length))]));
-  f.onlyIf(less("place", "withFacets"), () => {
+  const sides = range(2 * facets.length).map((side) =>
+    op(`i32.load offset=${4 * side}`, add("boundary", mul("place", 4 * facets.length))),
+  );
+  const touchesBoundary = op(
+    "i32.lt_s",
+    sides.reduce((a, b) => op("i32.or", a, b)),
+    0,
+  );
+  const isWanted = `(if (result i32) (local.get $boundary) (then ${touchesBoundary}) (else (i32.const 1)))`;
+  f.onlyIf(`(if (result i32) ${less("place", "withFacets")} (then ${isWanted}) (else (i32.const 0)))`, () => {
     const sign = f.keep(op("v128.or", f.constant(1), op("v128.and", determinant, "(v128.const f64x2 -0 -0)")));
     facets.forEach(([first, ...others], facet) => {
       const turned = f.cross(others.map((vertex) => edges[vertex][first]));
@@ -143,7 +152,10 @@ function formulasFor(cell: ReferenceCell): Formulas {
   return f;
 }
 
-/** An array at address 0 is not wanted. Only the first `withFacets` cells get normals and areas. */
+/**
+ * An array at address 0 is not wanted. Only the first `withFacets` cells get normals and areas, and if `boundary` is
+ * the address of `neighbourFacet`, only those at the boundary.
+ */
 function measure(cell: ReferenceCell): string {
   const f = formulasFor(cell);
   const corners = range(cell.vertices.length);
@@ -159,7 +171,7 @@ function measure(cell: ReferenceCell): string {
   return routine(
     cell.type,
     {
-      parameters: { i32: `cells withFacets coordinates cellVertices meshCell ${ARRAYS}` },
+      parameters: { i32: `cells withFacets boundary coordinates cellVertices meshCell ${ARRAYS}` },
       locals: {
         i32: `place address ${corners.map((corner) => `corner${corner}_0 corner${corner}_1`).join(" ")}`,
         v128: f.locals.join(" "),
@@ -169,7 +181,10 @@ function measure(cell: ReferenceCell): string {
   );
 }
 
-/** Fills `neighbourFacet`, and unless it is at address 0, `neighbour`. Returns how many places are then taken. */
+/**
+ * Fills `neighbourFacet`, and unless it is at address 0, `neighbour`. Returns 16 times the number of places then
+ * taken, plus a bit for each local facet that is on the boundary in some cell.
+ */
 function findNeighbours(facets: number): string {
   const at = (array: string, index: string): string => add(array, mul(index, 4));
   const store = (array: string, facet: number, value: string | number): string =>
@@ -192,13 +207,15 @@ function findNeighbours(facets: number): string {
     ),
   ];
   const boundary = (facet: number): string =>
-    store("neighbourFacet", facet, -1) + when("(local.get $neighbour)", store("neighbour", facet, -1));
+    set("touched", op("i32.or", "touched", 1 << facet)) +
+    store("neighbourFacet", facet, -1) +
+    when("(local.get $neighbour)", store("neighbour", facet, -1));
   return routine(
     `neighbours${facets}`,
     {
       parameters: { i32: "cells across meshCell neighbour neighbourFacet" },
       result: "i32",
-      locals: { i32: "place side record other cell guess first next" },
+      locals: { i32: "place side record other cell guess first next touched" },
     },
     set("first", op("i32.load", "meshCell")),
     set("next", "cells"),
@@ -215,7 +232,7 @@ function findNeighbours(facets: number): string {
       ),
       advance("side", 4 * facets),
     ),
-    "(local.get $next)",
+    add(mul("next", 16), "touched"),
   );
 }
 
