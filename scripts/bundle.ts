@@ -1,35 +1,59 @@
 /** Bundles the entry points into dist/. Unbundled, importing Chevrotain alone would take longer than a small solve. */
+import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
 
-const entryPoints = {
-  weakform: "cli/main.ts",
-  index: "library/index.ts",
-  runtime: "runtime/node/index.ts",
-  "runtime-portable": "runtime/index.ts",
-  worker: "runtime/node/worker.ts",
-  rank: "runtime/node/petsc/rank.ts",
-  petsc_rank: "runtime/node/petsc/petsc_rank.py",
-};
-
-const { outputFiles } = await build({
-  entryPoints,
-  outdir: "dist",
+const common = {
   bundle: true,
-  splitting: true,
-  format: "esm",
   platform: "node",
-  mainFields: ["module", "main"],
   target: "node20",
-  external: ["commander", "mathjs", "ts-morph"],
-  loader: { ".py": "copy" },
-  charset: "utf8",
   legalComments: "eof",
   logLevel: "error",
   write: false,
+} as const;
+const resolution = { mainFields: ["module", "main"], external: ["mathjs", "ts-morph"] };
+
+const modules = await build({
+  ...common,
+  ...resolution,
+  entryPoints: {
+    weakform: "cli/launch.ts",
+    index: "library/index.ts",
+    runtime: "runtime/node/index.ts",
+    "runtime-portable": "runtime/index.ts",
+    worker: "runtime/node/worker.ts",
+    rank: "runtime/node/petsc/rank.ts",
+    petsc_rank: "runtime/node/petsc/petsc_rank.py",
+  },
+  outdir: "dist",
+  splitting: true,
+  format: "esm",
+  charset: "utf8",
+  loader: { ".py": "copy" },
 });
 
+// One function, which cli/launch.ts calls: Node 20 keeps the bytecode of a script, and not that of a module.
+const command = await build({
+  ...common,
+  ...resolution,
+  entryPoints: ["cli/main.ts"],
+  outfile: "dist/command.cjs",
+  format: "cjs",
+  banner: { js: '(function (require, importMetaUrl) { "use strict";' },
+  footer: { js: "})" },
+  define: { "import.meta.url": "importMetaUrl" },
+  minifyWhitespace: true,
+  supported: { "dynamic-import": false },
+});
+
+// esbuild leaves other characters in regular expressions, and one of them would double the script's size in memory.
+const toAscii = (text: string): string =>
+  text.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+const outputFiles = [
+  ...modules.outputFiles,
+  ...command.outputFiles.map(({ path, text }) => ({ path, text: toAscii(text) })),
+];
 mkdirSync("dist", { recursive: true });
 for (const { path, text } of outputFiles) {
   const isCommand = basename(path) === "weakform.js";
@@ -41,3 +65,12 @@ for (const { path, text } of outputFiles) {
 const current = new Set(outputFiles.map(({ path }) => basename(path)));
 for (const file of readdirSync("dist"))
   if (file.endsWith(".js") && !current.has(file)) rmSync(join("dist", file), { force: true });
+
+// A first run of each leaves its bytecode. The meshes are large enough for the kernels to be translated.
+rmSync("dist/bytecode", { recursive: true, force: true });
+for (const args of [
+  ["solve", "forms/lifting_hdg.wf", "--mesh", "square(16)"],
+  ["study", "forms/sipg.wf", "--levels", "2"],
+  ["assemble", "forms/sipg.wf", "--form", "a", "--mesh", "square(48)", "--repeat", "1"],
+])
+  execFileSync(process.execPath, ["dist/weakform.js", ...args], { stdio: ["ignore", "ignore", "inherit"] });
