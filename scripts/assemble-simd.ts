@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import loadWabt from "wabt";
 
-const [SIMD, DIRECT] = ["runtime/linalg/simd", "runtime/linalg/direct/wasm"];
+const [SIMD, SPARSE] = ["runtime/linalg/simd", "runtime/linalg/wasm"];
 const ASC_OPTIONS =
   "-O3 --debug --noAssert --runtime stub --use abort= --disableWarning 112 " +
   "--enable simd,threads --importMemory --sharedMemory --maximumMemory 65536";
@@ -25,7 +25,7 @@ function compileAssemblyScript(folder: string): Uint8Array {
   return readFileSync(output);
 }
 
-const binaries = new Map([["DIRECT", compileAssemblyScript(DIRECT)]]);
+const binaries = new Map([["SPARSE", compileAssemblyScript(SPARSE)]]);
 const wabt = await loadWabt();
 for (const file of readdirSync(`${SIMD}/source`).sort()) {
   const { default: functions } = (await import(pathToFileURL(`${SIMD}/source/${file}`).href)) as { default?: string };

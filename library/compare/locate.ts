@@ -1,3 +1,4 @@
+import { facetsPerCellOf } from "../../runtime/mesh/entities.js";
 import type { Part } from "../../runtime/assembly/discrete-field.js";
 import type { DofLayout } from "../../runtime/assembly/dof-layout.js";
 import { range } from "../../runtime/range.js";
@@ -20,7 +21,7 @@ export function locateEntry(
   onBoundary: boolean,
 ): { cell: number; block: string } {
   const { cellCount, across } = rows.mesh;
-  const facets = across.length / cellCount;
+  const facets = facetsPerCellOf(rows.mesh);
   const neighboursOf = (cell: number): number[] =>
     [...across.subarray(cell * facets, (cell + 1) * facets)].map((side) => Math.floor(side / facets));
   const holders = range(cellCount).filter((cell) => partWith(rows, cell, row));

@@ -1,40 +1,45 @@
 import { copyDoubles } from "../linalg/simd/workspace.js";
+import { withSparseModule } from "../linalg/sparse-module.js";
+import { facetsPerCellOf } from "../mesh/entities.js";
 import { total } from "../range.js";
 import { OWN_CELL, sizeOf, type Block, type Records } from "./blocks.js";
 import type { Part } from "./discrete-field.js";
 import type { DofLayout } from "./dof-layout.js";
 import { requireMatrixFits, type Pattern, type Placement, type Target } from "./placement.js";
 
-/** V8 optimises a function that is called again and again sooner than one long loop. */
-const CELLS_AT_ONCE = 256;
+const CELLS_AT_ONCE = 4096;
 
-/** `shapes` has, for each row of a cell, its number of blocks and then each block's facet, column and size. */
+/** `listCellRows` in `linalg/wasm/cell-rows.ts` describes `shapes`. */
 function listBlocks(
   { blockStart, blockColumn, valueStart }: Pattern,
   shapes: Int32Array,
-  across: Int32Array,
-  facets: number,
-  rowsPerCell: number,
-  columnsPerCell: number,
-  first: number,
-  end: number,
+  rows: DofLayout,
+  columns: DofLayout,
   stored?: Uint8Array,
 ): void {
-  let node = first * rowsPerCell;
-  let blocks = blockStart[node];
-  let entries = valueStart[node];
-  for (let cell = first; cell < end; cell++) {
-    for (let at = 0; at < shapes.length;) {
-      const kept = !stored || stored[node] === 1;
-      for (let left = shapes[at++]; left > 0; left--, at += 3) {
-        const side = shapes[at] === OWN_CELL ? cell * facets : across[cell * facets + shapes[at]];
-        if (side < 0 || !kept) continue;
-        blockColumn[blocks++] = ((side / facets) | 0) * columnsPerCell + shapes[at + 1];
-        entries += shapes[at + 2];
-      }
-      blockStart[++node] = blocks;
-      valueStart[node] = entries;
-    }
+  const { across, cellCount } = rows.mesh;
+  const [facets, perCell] = [facetsPerCellOf(rows.mesh), rows.parts.length];
+  for (let first = 0; first < cellCount; first += CELLS_AT_ONCE) {
+    withSparseModule((module) => {
+      const { workspace } = module;
+      const cells = Math.min(CELLS_AT_ONCE, cellCount - first);
+      const [node, nodes] = [first * perCell, cells * perCell];
+      const results = [nodes + 1, nodes + 1, Math.floor((cells * shapes.length) / 3)].map((count) =>
+        module.integersAt(8 * workspace.reserve(count / 2), count),
+      );
+      [results[0][0], results[1][0]] = [blockStart[node], valueStart[node]];
+      module.call(
+        "listCellRows",
+        workspace.copyIn(shapes),
+        ...[perCell, columns.parts.length, facets, first, cells],
+        workspace.copyIn(across.subarray(first * facets, (first + cells) * facets)),
+        stored ? workspace.copyIn(stored.subarray(node, node + nodes)) : 0,
+        ...results.map(({ byteOffset }) => byteOffset),
+      );
+      blockStart.set(results[0], node);
+      valueStart.set(results[1], node);
+      blockColumn.set(results[2].subarray(0, blockStart[node + nodes] - blockStart[node]), blockStart[node]);
+    });
   }
 }
 
@@ -70,8 +75,8 @@ export class CellRows implements Placement {
     columns: DofLayout,
     stored?: Uint8Array,
   ) {
-    const { across, cellCount } = rows.mesh;
-    const facets = (this.facetsPerCell = across.length / cellCount);
+    const { cellCount } = rows.mesh;
+    this.facetsPerCell = facetsPerCellOf(rows.mesh);
     const perCell = (this.rowsPerCell = rows.parts.length);
     for (const { row, column } of records.blocks) {
       if (this.segments.at(-1)?.across !== column.across) this.segments.push({ across: column.across, length: 0 });
@@ -100,20 +105,7 @@ export class CellRows implements Placement {
       blockColumn,
       valueStart,
     };
-    const shapes = Int32Array.from(blocks);
-    for (let first = 0; first < cellCount; first += CELLS_AT_ONCE) {
-      listBlocks(
-        pattern,
-        shapes,
-        across,
-        facets,
-        perCell,
-        columns.parts.length,
-        first,
-        Math.min(cellCount, first + CELLS_AT_ONCE),
-        stored,
-      );
-    }
+    listBlocks(pattern, Int32Array.from(blocks), rows, columns, stored);
     this.pattern = { ...pattern, blockColumn: blockColumn.subarray(0, blockStart[rows.nodeCount]) };
   }
 
@@ -125,12 +117,12 @@ export class CellRows implements Placement {
     const first = cells[0];
     let to = valueStart[first * rowsPerCell];
     let from = start;
-    for (let place = 0; crosses && place < count; place++) {
-      const cell = first + place;
-      if (valueStart[(cell + 1) * rowsPerCell] - valueStart[cell * rowsPerCell] === stride) continue;
+    const sides = across.subarray(first * facetsPerCell, (first + (crosses ? count : 0)) * facetsPerCell);
+    for (let side = sides.indexOf(-1), place = 0; side >= 0; side = sides.indexOf(-1, (place + 1) * facetsPerCell)) {
+      place = Math.floor(side / facetsPerCell);
       for (let index = 0, at = start + place * stride; index < segments.length; at += segments[index++].length) {
         const segment = segments[index];
-        if (segment.across === OWN_CELL || across[cell * facetsPerCell + segment.across] >= 0) continue;
+        if (segment.across === OWN_CELL || sides[place * facetsPerCell + segment.across] >= 0) continue;
         copyDoubles(workspace.f64, from, at, values, to);
         to += at - from;
         from = at + segment.length;

@@ -60,6 +60,37 @@ function fillProgression(
   for (let index = 0; index < count; index++) target[at + index * stride] = value + index * step;
 }
 
+function placeNode(mesh: Mesh, node: LocalNode, corners: Int32Array, target: Float64Array): void {
+  const { dim, cellCount, cellVertices, coordinates } = mesh;
+  const perCell = REFERENCE_CELLS[mesh.cell].vertices.length;
+  for (let cell = 0; cell < cellCount; cell++) {
+    const at = dim * node.nodeIn(cell);
+    for (let axis = 0; axis < dim; axis++) {
+      let sum = 0;
+      for (let k = 0; k < corners.length; k++)
+        sum += coordinates[dim * cellVertices[cell * perCell + corners[k]] + axis];
+      target[at + axis] = sum / corners.length;
+    }
+  }
+}
+
+type Entries = Float64Array | Uint8Array;
+
+/** Copies `count` runs of `size` entries, which start `step` apart in each array. */
+function copyRuns(
+  source: Entries,
+  sourceStep: number,
+  target: Entries,
+  targetStep: number,
+  count: number,
+  size: number,
+): void {
+  if (size === sourceStep && size === targetStep) return target.set(source.subarray(0, count * size));
+  for (let run = 0; run < count; run++) {
+    for (let entry = 0; entry < size; entry++) target[run * targetStep + entry] = source[run * sourceStep + entry];
+  }
+}
+
 function entitiesOfKind(mesh: Mesh, kind: EntityKind): Pick<Stratum, "count" | "perCell" | "ofCell"> {
   const { vertices, facets, entities } = REFERENCE_CELLS[mesh.cell];
   if (kind === "vertex") return { count: mesh.vertexCount, perCell: vertices.length, ofCell: mesh.cellVertices };
@@ -142,7 +173,7 @@ export class DofLayout {
 
   /** The centre of each node's entity, which guides the ordering of the direct solver. */
   nodePoints(): { dim: number; coordinates: Float64Array } {
-    const { dim, cellCount, cellVertices, coordinates: vertices } = this.mesh;
+    const { dim } = this.mesh;
     const reference = REFERENCE_CELLS[this.mesh.cell];
     const coordinates = new Float64Array(dim * this.nodeCount);
     for (const node of this.parts.flatMap((part) => this.nodesOf(part))) {
@@ -150,29 +181,23 @@ export class DofLayout {
       const corners =
         entitiesOf(reference).find((each) => each.kind === kind && each.entity === node.entity)?.vertices ??
         reference.facets[node.entity];
-      for (let cell = 0; cell < cellCount; cell++) {
-        for (let axis = 0; axis < dim; axis++) {
-          let sum = 0;
-          for (const corner of corners)
-            sum += vertices[dim * cellVertices[cell * reference.vertices.length + corner] + axis];
-          coordinates[dim * node.nodeIn(cell) + axis] = sum / corners.length;
-        }
-      }
+      placeNode(this.mesh, node, Int32Array.from(corners), coordinates);
     }
     return { dim, coordinates };
   }
 
   /** Copies the entries of the fields that both layouts have. */
-  copyTo(values: ArrayLike<number>, layout: DofLayout, target: Float64Array | Uint8Array): void {
+  copyTo(values: Entries, layout: DofLayout, target: Entries): void {
     for (const from of this.strata) {
       const to = layout.strata.find(({ kind }) => kind === from.kind);
       for (const { field, copy, size, offset } of from.nodes) {
         const twin = to?.nodes.find((node) => node.field === field && node.copy === copy);
-        for (let entity = 0; to && twin && entity < from.count; entity++) {
-          const source = from.firstDof + entity * from.dofsPerEntity + offset;
-          const destination = to.firstDof + entity * to.dofsPerEntity + twin.offset;
-          for (let dof = 0; dof < size; dof++) target[destination + dof] = values[source + dof];
-        }
+        if (!to || !twin) continue;
+        const [source, destination] = [
+          values.subarray(from.firstDof + offset),
+          target.subarray(to.firstDof + twin.offset),
+        ];
+        copyRuns(source, from.dofsPerEntity, destination, to.dofsPerEntity, from.count, size);
       }
     }
   }

@@ -96,8 +96,12 @@ class InputReader {
 /** Points that take JavaScript longer than a translation does. They are counted over the whole mesh, so all threads agree. */
 const WORTH_VECTORISING = 4000;
 
-const visitsOver = ({ cellCount, dim }: Mesh, { domain }: PointKernel): number =>
-  domain === "boundaryFacets" ? cellCount ** (1 - 1 / dim) : cellCount;
+const visitsOver = (mesh: Mesh, { domain }: PointKernel): number =>
+  domain === "cells"
+    ? mesh.cellCount
+    : domain === "boundaryFacets"
+      ? 2 * mesh.facetCount - mesh.across.length
+      : mesh.across.length;
 
 /** Runs one kernel at fixed points on the selected cells of each batch, after evaluating the fields it reads. */
 export class KernelRunner {

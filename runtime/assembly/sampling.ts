@@ -1,5 +1,6 @@
 import { cellInterpolation, facetInterpolation } from "../element/interpolation.js";
 import { pseudoInverse, times } from "../element/table.js";
+import { facetsPerCellOf } from "../mesh/entities.js";
 import { REFERENCE_CELLS } from "../mesh/reference-cell.js";
 import type { Point } from "../quadrature/shape.js";
 import { range } from "../range.js";
@@ -15,7 +16,7 @@ const BATCH_VALUES = 16_000;
 /** Boundary data touch few cells, and are evaluated at every solve. */
 function cellsTaggedAt(context: Context, tags: readonly TagKey[], facet: number): Int32Array {
   const { cellFacets, cellCount } = context.mesh;
-  const [tagged, facets] = [context.tagged("facets", tags), cellFacets.length / cellCount];
+  const [tagged, facets] = [context.tagged("facets", tags), facetsPerCellOf(context.mesh)];
   const cells: number[] = [];
   for (let cell = 0; cell < cellCount; cell++) if (tagged[cellFacets[cell * facets + facet]]) cells.push(cell);
   return Int32Array.from(cells);

@@ -1,5 +1,6 @@
 import { cached } from "../cache.js";
 import { requireMemory } from "../memory.js";
+import { facetsPerCellOf } from "../mesh/entities.js";
 import { OWN_CELL, type Records } from "./blocks.js";
 import type { Part } from "./discrete-field.js";
 import type { DofLayout, LocalNode } from "./dof-layout.js";
@@ -96,8 +97,8 @@ export class Scatter implements Placement {
     const { localRows, linksPerCell, positions, shapes } = this;
     const { f64 } = this.records.workspace;
     const { start, stride } = this.records;
-    const { across, cellCount } = this.rows.mesh;
-    const facetsPerCell = across.length / cellCount;
+    const { across } = this.rows.mesh;
+    const facetsPerCell = facetsPerCellOf(this.rows.mesh);
     for (let place = 0; place < count; place++) {
       const cell = cells[place];
       const record = start + place * stride;
@@ -126,8 +127,8 @@ export class Scatter implements Placement {
   /** A walk over every row's distinct columns: once to count them, and once more to record them. */
   private rowWalker(columns: DofLayout, stored?: Uint8Array): Walk {
     const { localRows, linksPerCell, rows } = this;
-    const { across, cellCount } = rows.mesh;
-    const facetsPerCell = across.length / cellCount;
+    const { across } = rows.mesh;
+    const facetsPerCell = facetsPerCellOf(rows.mesh);
     const { start, entries: incident } = incidences(rows, localRows);
     const lastRow = new Int32Array(columns.nodeCount);
     const positionOf = new Uint32Array(columns.nodeCount);

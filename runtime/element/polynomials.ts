@@ -1,3 +1,4 @@
+import { addMultiple } from "../linalg/vector.js";
 import { jacobiRecurrence } from "../quadrature/gauss.js";
 import { multiIndices, type Point, type Shape } from "../quadrature/shape.js";
 import { range } from "../range.js";
@@ -35,6 +36,10 @@ function jetProduct(
   return { size, times };
 }
 
+function setColumn(values: Float64Array, columns: number, column: number, factor: number, source: Float64Array): void {
+  for (let row = 0; row < source.length; row++) values[row * columns + column] = factor * source[row];
+}
+
 /**
  * A derivative of the orthonormal polynomials of a shape, as [point][mode] in the order of `multiIndices`: Legendre
  * products on a cube, Dubiner's on a simplex. The recurrence is multiplied through, so that nothing divides by zero
@@ -67,10 +72,7 @@ export function tabulateModes(
   let mode = 0;
   const descend = (axis: number, used: number, start: Jet, normSquared: number): void => {
     if (axis === dim) {
-      const norm = Math.sqrt(normSquared);
-      for (let point = 0; point < count; point++)
-        values[point * columns + mode] = norm * start[(size - 1) * count + point];
-      return void mode++;
+      return setColumn(values, columns, mode++, Math.sqrt(normSquared), start.subarray((size - 1) * count));
     }
     const width = widths[axis];
     const alpha = simplex ? 2 * used + axis : 0;
@@ -91,8 +93,7 @@ export function tabulateModes(
           width.slope.map((entry, other) => (other === axis ? 2 * a : (b - a) * entry)),
         ),
       );
-      const older = n === 0 ? undefined : times(times(before, width), width);
-      for (let entry = 0; older && entry < older.length; entry++) following[entry] -= c * older[entry];
+      if (n > 0) addMultiple(following, -c, times(times(before, width), width));
       [current, before] = [following, current];
     }
   };

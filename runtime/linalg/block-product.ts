@@ -1,5 +1,8 @@
-/** Passes over all the entries of a matrix. They run many times in a solve, so each has its own loop. */
+/** Passes over all the entries of a matrix. */
 import { columnCount, rowCount, type BlockMatrix } from "./block-matrix.js";
+import { zeros } from "./dense.js";
+import { withSparseModule } from "./sparse-module.js";
+import { magnitudes } from "./vector.js";
 
 /** y = A x */
 export function multiply(matrix: BlockMatrix, x: Float64Array, y: Float64Array): void {
@@ -28,43 +31,25 @@ export function computeResidual(
   residual: Float64Array,
   terms: Float64Array,
 ): void {
-  const { rowStart, columnStart, blockStart, blockColumn, valueStart, values } = matrix;
-  for (let i = 0; i < b.length; i++) terms[i] = Math.abs((residual[i] = b[i]));
-  for (let node = 0; node + 1 < rowStart.length; node++) {
-    for (let block = blockStart[node], at = valueStart[node]; block < blockStart[node + 1]; block++) {
-      const from = columnStart[blockColumn[block]];
-      const to = columnStart[blockColumn[block] + 1];
-      for (let i = rowStart[node]; i < rowStart[node + 1]; i++) {
-        let sum = 0;
-        let size = 0;
-        for (let j = from; j < to; j++) {
-          const term = values[at++] * x[j];
-          sum += term;
-          size += Math.abs(term);
-        }
-        residual[i] -= sum;
-        terms[i] += size;
-      }
-    }
-  }
+  withSparseModule((module) => {
+    const { workspace } = module;
+    const pattern = module.load(matrix);
+    const [known, sums] = [workspace.copyIn(x), workspace.copyIn(b)];
+    const sizes = workspace.copyIn(magnitudes(b, terms));
+    module.call("rowProducts", pattern, known, sums, sizes);
+    residual.set(module.doublesAt(sums, b.length));
+    terms.set(module.doublesAt(sizes, b.length));
+  });
 }
 
-/** |A| x */
+/** |A| |x| */
 export function rowMagnitudes(matrix: BlockMatrix, x: Float64Array): Float64Array {
-  const { rowStart, columnStart, blockStart, blockColumn, valueStart, values } = matrix;
-  const sums = new Float64Array(rowCount(matrix));
-  for (let node = 0; node + 1 < rowStart.length; node++) {
-    for (let block = blockStart[node], at = valueStart[node]; block < blockStart[node + 1]; block++) {
-      const first = columnStart[blockColumn[block]];
-      const end = columnStart[blockColumn[block] + 1];
-      for (let i = rowStart[node]; i < rowStart[node + 1]; i++) {
-        let sum = 0;
-        for (let j = first; j < end; j++) sum += Math.abs(values[at++]) * x[j];
-        sums[i] += sum;
-      }
-    }
-  }
-  return sums;
+  return withSparseModule((module) => {
+    const { workspace } = module;
+    const [sums, sizes] = [zeros(workspace, rowCount(matrix)), zeros(workspace, rowCount(matrix))];
+    module.call("rowProducts", module.load(matrix), workspace.copyIn(x), sums.byteOffset, sizes.byteOffset);
+    return sizes.slice();
+  });
 }
 
 /** |A|' y */
@@ -84,15 +69,9 @@ export function columnMagnitudes(matrix: BlockMatrix, y: Float64Array): Float64A
 
 /** The diagonal of a matrix whose rows and columns have the same nodes. */
 export function diagonal(matrix: BlockMatrix): Float64Array {
-  const { rowStart, blockStart, blockColumn, valueStart, values } = matrix;
-  const result = new Float64Array(rowCount(matrix));
-  for (let node = 0; node + 1 < rowStart.length; node++) {
-    const size = rowStart[node + 1] - rowStart[node];
-    for (let block = blockStart[node], at = valueStart[node]; block < blockStart[node + 1]; block++) {
-      const other = blockColumn[block];
-      if (other === node) for (let i = 0; i < size; i++) result[rowStart[node] + i] = values[at + i * (size + 1)];
-      at += size * (rowStart[other + 1] - rowStart[other]);
-    }
-  }
-  return result;
+  return withSparseModule((module) => {
+    const result = zeros(module.workspace, rowCount(matrix));
+    module.call("diagonal", module.load(matrix), result.byteOffset);
+    return result.slice();
+  });
 }

@@ -67,6 +67,19 @@ export class Jobs {
   }
 }
 
+function copyColumns(
+  table: Float64Array,
+  columns: number,
+  first: number,
+  width: number,
+  target: Float64Array,
+  at: number,
+): void {
+  for (let row = first; row < table.length; row += columns) {
+    for (let column = 0; column < width; column++) target[at++] = table[row + column];
+  }
+}
+
 /** For each job, output[j] = Σ input[gather[k]] table[k][j]: a dense product, in WebAssembly SIMD. */
 export class Contraction {
   private readonly routines: { contract: Routine; contractAdd: Routine };
@@ -98,12 +111,9 @@ export class Contraction {
       return;
     }
     // Stored tile by tile, in the order in which the routine reads it.
-    let at = this.table;
     for (let first = 0, width = 4; first < columns; first += width) {
       while (first + width > columns) width /= 2;
-      for (let row = 0; row < this.rows; row++) {
-        for (let column = first; column < first + width; column++) f64[at++] = table[row * columns + column];
-      }
+      copyColumns(table, columns, first, width, f64, this.table + first * this.rows);
     }
   }
 

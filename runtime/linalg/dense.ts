@@ -7,6 +7,12 @@ export function clear(workspace: Workspace, start: number, length: number): void
   denseRoutines(workspace).clear(start, length);
 }
 
+export function zeros(workspace: Workspace, length: number): Float64Array {
+  const array = workspace.doubles(length);
+  clear(workspace, array.byteOffset / 8, length);
+  return array;
+}
+
 /** C += A B, where C is `rows` by `columns`. Exchanging the two strides of A transposes it. */
 export function multiplyAdd(
   workspace: Workspace,

@@ -26,8 +26,7 @@ export function equilibrate(matrix: BlockMatrix, signs?: Float64Array): Scaling 
 
 /** Nearly the best scaling of a definite matrix, in one pass. */
 function scaleByDiagonal(matrix: BlockMatrix): Scaling | undefined {
-  const scales = diagonal(matrix);
-  for (let i = 0; i < scales.length; i++) scales[i] = 1 / Math.sqrt(Math.abs(scales[i]));
+  const scales = diagonal(matrix).map((entry) => 1 / Math.sqrt(Math.abs(entry)));
   if (!Number.isFinite(largest(scales))) return undefined;
   const rowSums = times(scales, rowMagnitudes(matrix, scales));
   return largest(rowSums) <= DOMINANCE ? { rows: scales, columns: scales, symmetric: true, rowSums } : undefined;

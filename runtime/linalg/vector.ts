@@ -33,6 +33,11 @@ export function rescale(x: Float64Array, factor: number): Float64Array {
   return x;
 }
 
+export function magnitudes(x: Float64Array, result: Float64Array): Float64Array {
+  for (let i = 0; i < x.length; i++) result[i] = Math.abs(x[i]);
+  return result;
+}
+
 /** The product entry by entry. */
 export function times(
   x: Float64Array,

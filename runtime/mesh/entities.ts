@@ -14,6 +14,8 @@ export const FACET_SHAPES = ["point", "interval", "triangle"] as const;
 
 const edgesOfTetrahedra = new WeakMap<Mesh, Entities>();
 
+export const facetsPerCellOf = ({ cell }: Mesh): number => REFERENCE_CELLS[cell].facets.length;
+
 /** The vertices, edges or facets of a mesh. In 1D, dimension 0 gives the facets. */
 export function cellEntities(mesh: Mesh, dimension: number): Entities {
   if (dimension === mesh.dim - 1) return { count: mesh.facetCount, ofCell: mesh.cellFacets };

@@ -5,6 +5,7 @@ import { multiply } from "../linalg/block-operations.js";
 import { forecastFactors } from "../linalg/direct/forecast.js";
 import { factorise } from "../linalg/direct/index.js";
 import { solveIteratively } from "../linalg/iterative/index.js";
+import { addMultiple } from "../linalg/vector.js";
 import type { Kernel } from "../scheme.js";
 import type { Constraints } from "./constraints.js";
 import { timed, type SolveOptions, type Statistics, type SystemLayouts, type SystemSolver } from "./options.js";
@@ -47,12 +48,13 @@ export class BuiltInSolver implements SystemSolver {
       if (constraints.freeCount > 0) {
         onProgress?.(`solving for ${constraints.freeCount} unknowns`);
         this.prepared ??= { fingerprint, inverse: this.invert(constraints, statistics) };
-        const lifted = new Float64Array(storage.load.length);
-        if (withData && constraints.any) multiply(assembly.matrixIn(storage), constraints.values, lifted);
-        free = this.prepared.inverse(
-          constraints.freeEntries(storage.load.map((entry, row) => entry - lifted[row])),
-          statistics,
-        );
+        const rhs = storage.load.slice();
+        if (withData && constraints.any) {
+          const lifted = new Float64Array(rhs.length);
+          multiply(assembly.matrixIn(storage), constraints.values, lifted);
+          addMultiple(rhs, -1, lifted);
+        }
+        free = this.prepared.inverse(constraints.freeEntries(rhs), statistics);
       }
       const all = new Float64Array(layouts.all.size);
       layouts.global.copyTo(constraints.complete(free, withData), layouts.all, all);

@@ -30,8 +30,11 @@ export class Constraints {
       data.layout.copyTo(data.values, layout, this.values);
       data.layout.copyTo(written, layout, this.fixed);
     }
+    this.freeNodes = new Uint8Array(layout.nodeCount).fill(1);
+    this.freeCount = layout.size;
+    if (!this.fixed.includes(1)) return;
     const starts = layout.nodeStarts();
-    this.freeNodes = new Uint8Array(layout.nodeCount).map((_, node) => 1 - this.fixed[starts[node]]);
+    this.freeNodes = this.freeNodes.map((_, node) => 1 - this.fixed[starts[node]]);
     this.freeCount = this.fixed.reduce((count, flag) => count - flag, layout.size);
   }
 
@@ -60,6 +63,7 @@ export class Constraints {
 
   /** A whole vector from its free entries, with the data, or with zeros, at the fixed ones. */
   complete(free: Float64Array, withData: boolean): Float64Array {
+    if (!this.any) return free;
     const whole = withData ? this.values.slice() : new Float64Array(this.layout.size);
     for (let dof = 0, next = 0; dof < whole.length; dof++) if (!this.fixed[dof]) whole[dof] = free[next++];
     return whole;

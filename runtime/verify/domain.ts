@@ -2,7 +2,7 @@
 import { cached } from "../cache.js";
 import { Failure } from "../failure.js";
 import { indexColumns } from "../linalg/block-index.js";
-import { planElimination } from "../linalg/direct/module.js";
+import { planElimination } from "../linalg/direct/elimination.js";
 import { eliminationOrder } from "../linalg/direct/plan.js";
 import { sideVertices } from "../mesh/entities.js";
 import type { Mesh } from "../mesh/mesh.js";

@@ -20,6 +20,12 @@ const ACCEPTABLE_ERROR = 1e-11;
 /** No matrix that is singular to rounding amplifies a random vector by as little as this. */
 const HARMLESS_AMPLIFICATION = 1e7;
 
+function largestRatio(residual: Float64Array, terms: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < terms.length; i++) most = Math.max(most, Math.abs(residual[i]) / (terms[i] + Number.MIN_VALUE));
+  return most;
+}
+
 export class Factorisation {
   constructor(
     private readonly matrix: BlockMatrix,
@@ -40,9 +46,7 @@ export class Factorisation {
     const terms = new Float64Array(rhs.length);
     for (let step = 0, previous = Infinity; ; step++) {
       computeResidual(this.matrix, solution, rhs, residual, terms);
-      let rowError = 0;
-      for (let i = 0; i < rhs.length; i++)
-        rowError = Math.max(rowError, Math.abs(residual[i]) / (terms[i] + Number.MIN_VALUE));
+      const rowError = largestRatio(residual, terms);
       if (rowError <= SMALL_ERROR) return solution;
       if (step === MOST_REFINEMENTS || !(rowError < previous / 2)) break;
       previous = rowError;

@@ -2,6 +2,10 @@ import { Triangular } from "./triangular.js";
 
 const BALLAST_BYTES = 2 ** 25;
 
+function addProducts(x: Float64Array, to: Int32Array, values: Float64Array, b: Float64Array, from: Int32Array): void {
+  for (let k = 0; k < values.length; k++) x[to[k]] += values[k] * b[from[k]];
+}
+
 /** A = L D U' with L and U unit lower triangular. If A is symmetric, U is L and D may have blocks of order two. */
 export class Factors {
   readonly lower: Triangular;
@@ -31,7 +35,7 @@ export class Factors {
       : [this.lower, rows, columns, this.upper];
     const x = new Float64Array(b.length);
     first.solve(b);
-    for (let k = 0; k < values.length; k++) x[to[k]] += values[k] * b[from[k]];
+    addProducts(x, to, values, b, from);
     second.solveTransposed(x);
     return x;
   }

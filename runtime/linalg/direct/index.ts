@@ -7,7 +7,7 @@ import { equilibrate } from "../scaling.js";
 import { isSquare, symmetrisingSigns } from "../symmetry.js";
 import { ones } from "../vector.js";
 import { Factorisation, SingularMatrix } from "./factorisation.js";
-import { factoriseNumerically, planElimination } from "./module.js";
+import { factoriseNumerically, planElimination } from "./elimination.js";
 import type { Plan } from "./plan.js";
 
 export { SingularMatrix, type Factorisation };

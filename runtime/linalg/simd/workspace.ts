@@ -8,9 +8,9 @@ const compiled = new Map<string, WebAssembly.Module>();
 export const moduleOf = (binary: string): WebAssembly.Module => compiled.get(binary) ?? compile(binary);
 
 function compile(base64: string): WebAssembly.Module {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  // Node's decoder is far quicker than a loop that has never run.
+  const bytes =
+    globalThis.Buffer?.from(base64, "base64") ?? Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0));
   const module = new WebAssembly.Module(bytes);
   compiled.set(base64, module);
   return module;

@@ -10,7 +10,7 @@ import {
   symmetricFactoriser,
   type DirectOptions,
 } from "../../../runtime/linalg/direct/index.js";
-import { planElimination } from "../../../runtime/linalg/direct/module.js";
+import { planElimination } from "../../../runtime/linalg/direct/elimination.js";
 import { storageNeeded } from "../../../runtime/linalg/direct/plan.js";
 import { Triangular } from "../../../runtime/linalg/direct/triangular.js";
 import { measureMemoryWith } from "../../../runtime/memory.js";

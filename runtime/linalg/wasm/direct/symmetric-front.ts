@@ -1,5 +1,5 @@
 import { FrontalMatrix, THRESHOLD } from "./frontal-matrix";
-import { Doubles } from "./memory";
+import { Doubles } from "../memory";
 import { copyGroups, exchange, GROUP, largerLane, largest, pair, setPair } from "./panel";
 
 /**

@@ -1,8 +1,8 @@
 import { FrontalMatrix } from "./frontal-matrix";
-import { fetchValues } from "./host";
-import { Doubles, ints, Ints, mark, release, reserve, Vector } from "./memory";
+import { fetchValues } from "../host";
+import { Doubles, ints, Ints, mark, release, reserve, Vector } from "../memory";
 import { copyGroups, pair, setPair } from "./panel";
-import { Pattern } from "./pattern";
+import { Pattern } from "../pattern";
 import { PlannedFront, triangle } from "./symbolic";
 
 /** What a front leaves for its parent: first the rows and columns that found no stable pivot, then its border. */

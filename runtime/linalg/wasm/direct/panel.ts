@@ -1,5 +1,5 @@
 /** The columns of the pivots taken since a front was last updated, and the dense products that use them. */
-import { Doubles, reserve } from "./memory";
+import { Doubles, reserve } from "../memory";
 
 /** Rows come in groups of this many. */
 export const GROUP = 4;

@@ -1,4 +1,4 @@
-/** What `../module.ts` supplies. Addresses are in bytes. */
+/** What `../sparse-module.ts` supplies. Addresses are in bytes. */
 
 /** Makes the memory at least this large, or throws. */
 export declare function growTo(bytes: f64): void;

@@ -1,26 +1,17 @@
-/**
- * The loops of the direct solver, in AssemblyScript: V8 would take longer to optimise them as JavaScript than most
- * systems take to solve. `../module.ts` is the other side. Each call works above `top`, and keeps nothing for the next.
- */
+/** The direct solver: nested dissection, and multifrontal elimination with delayed pivots. */
 import { postorder } from "./elimination-tree";
 import { FrontalMatrix, Inverses } from "./frontal-matrix";
 import { GeneralFront } from "./general-front";
 import { Graph } from "./graph";
-import { Doubles, Ints, release, reserve } from "./memory";
+import { Doubles, Ints, reserve } from "../memory";
 import { Elimination } from "./multifrontal";
 import { nestedDissection } from "./ordering/dissection";
-import { Pattern } from "./pattern";
+import { Pattern } from "../pattern";
 import { PlannedFront, Planner } from "./symbolic";
 import { SymmetricFront } from "./symmetric-front";
 
-function begin(top: usize): void {
-  heap.reset();
-  release(top);
-}
-
 /** Returns the address of two integers: the address of the `PlannedFront`s, and how many integers they take. */
-export function plan(top: usize, pattern: Pattern, dim: i32, points: Doubles): usize {
-  begin(top);
+export function plan(pattern: Pattern, dim: i32, points: Doubles): usize {
   const result = reserve<u32>(2);
   const graph = new Graph(pattern, dim, points);
   const order = nestedDissection(graph);
@@ -35,15 +26,13 @@ export function plan(top: usize, pattern: Pattern, dim: i32, points: Doubles): u
 
 /** Returns the address of the `Inverses`, or 0 if some column is left with no pivot at all. */
 export function eliminate(
-  top: usize,
   pattern: Pattern,
-  plan: Ints,
   planLength: i32,
+  plan: Ints,
   rowScales: Doubles,
   columnScales: Doubles,
   symmetric: bool,
 ): usize {
-  begin(top);
   const unknowns = pattern.rowStart[pattern.nodes];
   const inverses = new Inverses(unknowns);
   const rows = reserve<i32>(unknowns + 1);

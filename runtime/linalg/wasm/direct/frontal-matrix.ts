@@ -1,5 +1,5 @@
-import { appendPanel } from "./host";
-import { Doubles, Ints, mark, release, reserve } from "./memory";
+import { appendPanel } from "../host";
+import { Doubles, Ints, mark, release, reserve } from "../memory";
 import { GROUP, largest, Panel, setPair } from "./panel";
 
 /** A pivot is at least this fraction of the largest entry in its column. */

@@ -1,0 +1,16 @@
+/**
+ * Loops over sparse matrices, in AssemblyScript: V8 would take longer to optimise them as JavaScript than most systems
+ * take to solve. `../sparse-module.ts` is the other side. No call keeps anything for the next.
+ */
+import { release } from "./memory";
+
+export { listCellRows } from "./cell-rows";
+export { eliminate, plan } from "./direct/index";
+export { diagonal, rowProducts } from "./rows";
+export { symmetrise } from "./symmetry";
+
+/** Comes before each other call, which then works above `top`. */
+export function begin(top: usize): void {
+  heap.reset();
+  release(top);
+}
