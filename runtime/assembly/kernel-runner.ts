@@ -88,7 +88,7 @@ class InputReader {
   flush(): void {
     this.read(this.count);
     this.jobs.fill(this.places, this.count);
-    for (const { contraction, output } of this.contractions) contraction.run(this.jobs, 0, this.dofs, output, false);
+    for (const { contraction, output } of this.contractions) contraction.run(this.jobs, 0, this.dofs, output);
     this.count = 0;
   }
 }

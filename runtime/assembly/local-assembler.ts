@@ -20,7 +20,7 @@ export interface LocalSource {
 }
 
 /** Doubles of a batch's records and coefficients that still fit the second-level cache beside the tables. */
-const BATCH_BUDGET = 24_000;
+const BATCH_BUDGET = 40_000;
 
 /** Roughly how many numbers the forms compute for each cell. */
 export function workPerCell(context: Context, forms: readonly Form[]): number {
@@ -43,7 +43,7 @@ export function workPerCell(context: Context, forms: readonly Form[]): number {
 export function batchCapacity(context: Context, ...forms: Form[]): number {
   const work = workPerCell(context, forms);
   const smallest = work > 8 * BATCH_BUDGET ? 4 : work > BATCH_BUDGET ? 16 : 48;
-  return Math.max(smallest, 4 * Math.floor(Math.min(128, BATCH_BUDGET / work) / 4));
+  return Math.max(smallest, 4 * Math.floor(Math.min(512, BATCH_BUDGET / work) / 4));
 }
 
 /** The local matrices, vectors or integrals of a form, batch by batch, with local operators resolved. */

@@ -64,14 +64,14 @@ export class TensorPass implements Pass {
       if (counts[facet] === 0) continue;
       // Built on demand: a structured mesh meets few of the pairs of local facets.
       const contraction = (this.contractions[facet] ??= this.contractionFor(facet));
-      contraction.run(this.jobs, facet, coefficients, records.start + this.block.offset, this.accumulate);
+      contraction.run(this.jobs, facet, coefficients, records.start + this.block.offset);
     }
   }
 
   private contractionFor(neighbourFacet: number): Contraction {
     const size = sizeOf(this.block.row) * sizeOf(this.block.column);
     const { gather, table } = referenceTensor(this.stage.context, this.contributions, size, neighbourFacet);
-    return new Contraction(this.stage.workspace, gather, table, size);
+    return new Contraction(this.stage.workspace, gather, table, size, this.accumulate);
   }
 }
 

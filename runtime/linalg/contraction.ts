@@ -1,5 +1,6 @@
 import { CONTRACT, CONTRACT_NARROW } from "./simd/binaries.js";
 import { NARROW_COLUMNS } from "./simd/sizes.js";
+import { mayUnroll, unrollTable } from "./simd/sparse-table.js";
 import type { Workspace } from "./simd/workspace.js";
 
 type Routine = (
@@ -80,49 +81,71 @@ function copyColumns(
   }
 }
 
-/** For each job, output[j] = Σ input[gather[k]] table[k][j]: a dense product, in WebAssembly SIMD. */
+/** Jobs after which code for one table alone would have saved the time it takes to write. */
+const WORTH_UNROLLING = 100_000;
+
+/** For each job, output[j] = Σ input[gather[k]] table[k][j], or that added to it: a dense product, in WebAssembly SIMD. */
 export class Contraction {
-  private readonly routines: { contract: Routine; contractAdd: Routine };
-  private readonly table: number;
-  private readonly gather: number;
-  private readonly packed: number;
-  private readonly rows: number;
+  private readonly routine: Routine;
+  private readonly tableAt: number;
+  private readonly gatherAt: number;
+  private readonly packedAt: number;
+  private readonly frame: Int32Array;
+  private jobsDone = 0;
+  private unroll?: () => WebAssembly.Module | undefined;
+  private unrolled?: (frame: number, jobCount: number) => void;
 
   constructor(
-    workspace: Workspace,
-    gather: readonly number[],
+    private readonly workspace: Workspace,
+    private readonly gather: readonly number[],
     table: Float64Array,
     private readonly columns: number,
+    accumulate = false,
   ) {
     const isNarrow = columns <= NARROW_COLUMNS;
     const routines = workspace.routines<Record<string, Routine>>(isNarrow ? CONTRACT_NARROW : CONTRACT);
-    const suffix = isNarrow ? columns : "";
-    this.routines = { contract: routines[`contract${suffix}`], contractAdd: routines[`contractAdd${suffix}`] };
-    this.rows = gather.length;
-    this.gather = workspace.reserve(Math.ceil(this.rows / 2));
-    this.packed = workspace.reserve(isNarrow ? 0 : 2 * GROUP * this.rows);
+    this.routine = routines[`contract${accumulate ? "Add" : ""}${isNarrow ? columns : ""}`];
+    this.gatherAt = workspace.copyIn(Int32Array.from(gather, (offset) => 8 * offset));
+    this.packedAt = 8 * workspace.reserve(isNarrow ? 0 : 2 * GROUP * gather.length);
+    this.frame = workspace.integers(3);
     // An odd last column may be read with the entry after it.
-    this.table = workspace.reserve(table.length + 1);
-    const { f64, i32 } = workspace;
-    gather.forEach((offset, row) => (i32[2 * this.gather + row] = 8 * offset));
-    f64[this.table + table.length] = 0;
-    if (isNarrow) {
-      f64.set(table, this.table);
-      return;
-    }
-    // Stored tile by tile, in the order in which the routine reads it.
-    for (let first = 0, width = 4; first < columns; first += width) {
+    const stored = workspace.doubles(table.length + 1).fill(0, -1);
+    this.tableAt = stored.byteOffset;
+    if (isNarrow) stored.set(table);
+    // A wide table is stored tile by tile, in the order in which the routine reads it.
+    for (let first = 0, width = 4; !isNarrow && first < columns; first += width) {
       while (first + width > columns) width /= 2;
-      copyColumns(table, columns, first, width, f64, this.table + first * this.rows);
+      copyColumns(table, columns, first, width, stored, first * gather.length);
     }
+    if (mayUnroll(table)) this.unroll = () => unrollTable(gather, table, columns, accumulate);
   }
 
-  run(jobs: Jobs, list: number, input: number, output: number, accumulate: boolean): void {
-    const routine = accumulate ? this.routines.contractAdd : this.routines.contract;
+  run(jobs: Jobs, list: number, input: number, output: number): void {
+    const { frame, gather, columns } = this;
     const start = jobs.addressOf(list);
-    const end = start + 8 * jobs.counts[list];
-    if (end > start)
-      routine(start, end, input, output, 8 * this.gather, this.rows, 8 * this.table, this.columns, 8 * this.packed);
+    const count = jobs.counts[list];
+    if (count === 0) return;
+    if (this.unrolled) {
+      frame[0] = start;
+      frame[1] = input;
+      frame[2] = output;
+      return this.unrolled(frame.byteOffset, count);
+    }
+    this.routine(
+      start,
+      start + 8 * count,
+      input,
+      output,
+      this.gatherAt,
+      gather.length,
+      this.tableAt,
+      columns,
+      this.packedAt,
+    );
+    if (!this.unroll || (this.jobsDone += count) < WORTH_UNROLLING) return;
+    const module = this.unroll();
+    this.unrolled = module && this.workspace.instantiate<{ run: Contraction["unrolled"] }>(module).run;
+    this.unroll = undefined;
   }
 }
 

@@ -1,7 +1,7 @@
 /** Elementary functions on two lanes, to a few units in the last place. Arguments beyond their range are flagged. */
 import { cached } from "../../cache.js";
-import { atOffset, type Opcode } from "./encoding.js";
-import type { Dataflow, Pair, Step } from "./dataflow.js";
+import { atOffset, type Opcode } from "../../linalg/simd/encoding.js";
+import type { Dataflow, Pair, Step } from "../../linalg/simd/dataflow.js";
 
 type Operand = Step | number;
 

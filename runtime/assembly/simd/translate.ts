@@ -1,8 +1,8 @@
 /** Reads a kernel's own text, and writes the same arithmetic in WebAssembly SIMD, with a cell in each of two lanes. */
 import { parseExpressionAt, type AnyNode, type ForStatement, type Pattern } from "acorn";
-import { Dataflow, ONCE, PER_CELL, PER_POINT, type Pair, type Step } from "./dataflow.js";
+import { Dataflow, ONCE, PER_CELL, PER_POINT, type Pair, type Step } from "../../linalg/simd/dataflow.js";
 import { Elementary, TABLE_BYTES } from "./elementary.js";
-import { atOffset } from "./encoding.js";
+import { atOffset } from "../../linalg/simd/encoding.js";
 import { expect, Untranslatable, Values, type Entry, type Key, type Value } from "./values.js";
 
 /** What a translation reads from its frame, in eight bytes each after the tables: a number, or an array's address. */
@@ -78,7 +78,7 @@ class Translator {
       );
       peaks.set(limit, peak);
     }
-    const binary = flow.encode(this.word("pointCount"), () => this.flagCells(peaks));
+    const binary = flow.encode(() => this.flagCells(peaks));
     return { binary, slots: this.slots, usesTables: elementary.usesTables };
   }
 
@@ -166,9 +166,7 @@ class Translator {
     const { lanes, offset } = this.values.addressOf(array, this.evaluate(node.left.property));
     expect(lanes[0] !== lanes[1]);
     const value = this.values.real(this.evaluate(node.right));
-    lanes.forEach((address, lane) =>
-      this.flow.store(level, "v128.store64_lane", atOffset(offset).concat(lane), address, value),
-    );
+    this.flow.scatter(level, lanes, offset, value);
   }
 
   private member({ kind }: Value, name: string): Value {

@@ -1,7 +1,7 @@
 /** What the expressions of a kernel stand for, on two cells at once. */
 import type { Batch, Geometry } from "../batch.js";
-import type { Dataflow, Pair, Step } from "./dataflow.js";
-import { atOffset } from "./encoding.js";
+import type { Dataflow, Pair, Step } from "../../linalg/simd/dataflow.js";
+import { atOffset } from "../../linalg/simd/encoding.js";
 
 /** The kernel does something that has no translation, and runs as it is. */
 export class Untranslatable extends Error {}

@@ -1,6 +1,22 @@
 /** WebAssembly text for a contraction whose table is so narrow that a whole row of results stays in registers. */
 import { NARROW_COLUMNS } from "../sizes.js";
-import { add, advance, count, each, lanes, less, load, mul, op, range, repeat, routine, set, store } from "./text.js";
+import {
+  add,
+  advance,
+  count,
+  each,
+  lanes,
+  less,
+  load,
+  mul,
+  op,
+  range,
+  repeat,
+  routine,
+  set,
+  store,
+  ZERO,
+} from "./text.js";
 
 function contraction(columns: number, accumulate: boolean): string {
   const vectors = lanes(columns);
@@ -17,7 +33,7 @@ function contraction(columns: number, accumulate: boolean): string {
         const product = op("f64x2.mul", `factor${item}`, "row");
         return (
           (item === 0 ? set("row", load(2, lane, "entry")) : "") +
-          set(sum, first ? product : op("f64x2.add", sum, product))
+          set(sum, op("f64x2.add", first ? ZERO : sum, product))
         );
       }),
       advance("entry", 8 * columns),

@@ -1,9 +1,9 @@
 /** WebAssembly text for the product of a batch's coefficients with a reference table; see `../../contraction.ts`. */
-import { add, advance, count, each, mul, op, routine, set, when } from "./text.js";
+import { add, advance, count, each, mul, op, routine, set, when, ZERO } from "./text.js";
 
 const ITEMS = [0, 1, 2, 3];
 
-/** Four items by `width` columns, held in registers while the table's rows stream past. */
+/** Four items by `width` columns, held in registers while the table's rows stream past. Sums start from +0, so none is -0. */
 function tile(width: 1 | 2 | 4, accumulate: boolean): string {
   const lanes = width === 4 ? [0, 1] : [0];
   const load = width === 1 ? "v128.load64_zero" : "v128.load";
@@ -16,7 +16,7 @@ function tile(width: 1 | 2 | 4, accumulate: boolean): string {
       const fetch = lane === 0 ? `(local.set $factor (v128.load offset=${16 * item} (local.get $cursor)))` : "";
       const product = `(f64x2.mul (local.get $factor) (local.get $row${lane}))`;
       const sum = `$sum${item}${lane}`;
-      return `${fetch} (local.set ${sum} ${first ? product : `(f64x2.add (local.get ${sum}) ${product})`})`;
+      return `${fetch} (local.set ${sum} (f64x2.add ${first ? ZERO : `(local.get ${sum})`} ${product}))`;
     })}
     ${advance("entry", 8 * width)} ${advance("cursor", 64)}`;
   return `

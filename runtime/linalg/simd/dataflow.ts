@@ -36,6 +36,7 @@ export class Dataflow {
   readonly positions: Pair;
 
   private pointsAtOnce = 0;
+  private pointCount?: Step;
 
   constructor() {
     this.positions = [this.first, this.later(this.first, 1, this.cellCount)];
@@ -43,6 +44,7 @@ export class Dataflow {
 
   /** The index of one more point to visit in each round of their loop. Past the last, the round's first is taken again. */
   addPoint(pointCount: Step): Step {
+    this.pointCount = pointCount;
     return this.pointsAtOnce++ === 0 ? this.point : this.later(this.point, this.pointsAtOnce - 1, pointCount);
   }
 
@@ -100,6 +102,13 @@ export class Dataflow {
     return this.join([inLane(0), inLane(1)]);
   }
 
+  /** The reverse of `gather`. */
+  scatter(level: number, addresses: Pair, offset: number, value: Step): void {
+    addresses.forEach((address, lane) =>
+      this.store(level, "v128.store64_lane", atOffset(offset).concat(lane), address, value),
+    );
+  }
+
   store(level: number, opcode: Opcode, immediates: Bytes, address: Step, value: Step): void {
     this.effects.add(this.add({ level, operands: [address, value], code: OPCODES[opcode].concat(immediates) }));
   }
@@ -109,17 +118,16 @@ export class Dataflow {
   }
 
   /** `afterPoints` adds what is left to do for the two cells once their points are done. */
-  encode(pointCount: Step, afterPoints: () => void): Uint8Array<ArrayBuffer> {
+  encode(afterPoints?: () => void): Uint8Array<ArrayBuffer> {
     const advance = (level: number, index: Step, step: number, end: Step): Step => {
       const next = this.apply("i32.add", index, this.integer(step));
       const goesOn = this.apply("i32.lt_u", next, end);
       this.assign(level, index, next);
       return goesOn;
     };
-    const morePoints =
-      this.pointsAtOnce > 0 ? advance(PER_POINT, this.point, this.pointsAtOnce, pointCount) : undefined;
+    const morePoints = this.pointCount && advance(PER_POINT, this.point, this.pointsAtOnce, this.pointCount);
     const tail = this.steps.length;
-    afterPoints();
+    afterPoints?.();
     this.assign(PER_CELL, this.point, this.integer(0));
     const moreCells = advance(PER_CELL, this.first, 2, this.cellCount);
 
