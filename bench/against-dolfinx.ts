@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { compile, type AssembleResult, type SolveResult, type StudyResult } from "weakform";
 import { probe, PROBLEM } from "./measure.js";
 import { shuffledDisk } from "./meshes.js";
-import { dolfinx, meshForPeer, scratch, weakform } from "./processes.js";
+import type { Measured } from "./probe.js";
+import { dolfinx, inTurns, meshForPeer, scratch, weakform } from "./processes.js";
 import { figure, requireSame, time, type Row } from "./rows.js";
 
 interface Workload {
@@ -40,15 +41,13 @@ function peerTask(kind: string, { k, mesh, varying }: Workload, repeat: number):
 function assemblyRows(workload: Workload, atLeast: number): { again: Row; first: Row } {
   const work = nameOf(workload);
   const task = peerTask("matrix", workload, 4);
-  // The two sides take turns, and each keeps its best.
-  const rounds = [0, 1].map(() => ({
+  const { ours, peer, least } = inTurns(() => ({
     peer: dolfinx<{ first: number; again: number; entries: number; value: number }>(task).output,
     ours: weakform<AssembleResult>(["assemble", ...argumentsOf(workload), "--form", "a", "--repeat", "30"]).output,
   }));
-  const least = (pick: (round: (typeof rounds)[number]) => number): number => Math.min(...rounds.map(pick));
   const { value, fill } = probe("energy", { mesh: workload.mesh, set: setOf(workload), repeat: 20 }).output;
-  requireSame(`${work}: the stored entries`, rounds[0].ours.entries, rounds[0].peer.entries, 0);
-  requireSame(`${work}: the energy of a discontinuous function`, value, rounds[0].peer.value, 1e-9);
+  requireSame(`${work}: the stored entries`, ours.entries, peer.entries, 0);
+  requireSame(`${work}: the energy of a discontinuous function`, value, peer.value, 1e-9);
   const [again, peerAgain] = [least(({ ours }) => ours.seconds.assemble), least(({ peer }) => peer.again)];
   const [first, peerFirst] = [
     least(({ ours }) => ours.seconds.pattern + ours.seconds.first),
@@ -92,17 +91,23 @@ export function* harderAssembly(): Generator<Row> {
 
 export function* data(): Generator<Row> {
   for (const workload of [FIVE[0], FIVE[1], FIVE[4]]) {
-    const ours = probe("data", { mesh: workload.mesh, set: setOf(workload), repeat: 8 }).output;
-    const peer = dolfinx<typeof ours>(peerTask("data", workload, 8)).output;
+    const task = peerTask("data", workload, 8);
+    const { ours, peer, least } = inTurns(() => ({
+      ours: probe("data", { mesh: workload.mesh, set: setOf(workload), repeat: 8 }).output,
+      peer: dolfinx<Measured<"data">>(task).output,
+    }));
     for (const [key, label] of [
       ["load", "Load vector"],
       ["norm", "Error norm"],
     ] as const) {
       requireSame(`${label} of ${nameOf(workload)}`, ours[key].value, peer[key].value, 1e-8);
+      const [seconds, peerSeconds] = (["ours", "peer"] as const).map((side) =>
+        least((round) => round[side][key].again),
+      );
       yield {
         work: `${label}, ${nameOf(workload)}`,
-        measured: `${time(ours[key].again)}, DOLFINx ${time(peer[key].again)}`,
-        ratio: peer[key].again / ours[key].again,
+        measured: `${time(seconds)}, DOLFINx ${time(peerSeconds)}`,
+        ratio: peerSeconds / seconds,
         atLeast: 1,
       };
     }
@@ -114,33 +119,37 @@ export function* directSolve(): Generator<Row> {
     [FIVE[1], 1],
     [FIVE[3], 2.5],
   ] as const) {
-    const runs = [0, 1].map(() => weakform<SolveResult>(["solve", ...argumentsOf(workload)]).output);
-    const { mumps, cholmod } = dolfinx<Record<"mumps" | "cholmod", { seconds: number; L2: number }>>(
-      peerTask("solve", workload, 2),
-    ).output;
-    for (const peer of [mumps, cholmod])
-      requireSame(`the L2 error of ${nameOf(workload)}`, runs[0].reports.L2, peer.L2, 1e-4);
-    const seconds = Math.min(...runs.map((run) => run.seconds.solve));
-    const measured = `${time(seconds)}, MUMPS ${time(mumps.seconds)}, CHOLMOD ${time(cholmod.seconds)}`;
+    const task = peerTask("solve", workload, 1);
+    const { ours, peer, least } = inTurns(() => ({
+      ours: weakform<SolveResult>(["solve", ...argumentsOf(workload)]).output,
+      peer: dolfinx<Record<"mumps" | "cholmod", { seconds: number; L2: number }>>(task).output,
+    }));
+    for (const { L2 } of Object.values(peer))
+      requireSame(`the L2 error of ${nameOf(workload)}`, ours.reports.L2, L2, 1e-4);
+    const seconds = least((round) => round.ours.seconds.solve);
+    const [mumps, cholmod] = (["mumps", "cholmod"] as const).map((name) => least((round) => round.peer[name].seconds));
     yield {
       work: `Direct solve, ${nameOf(workload)}`,
-      measured,
-      ratio: seconds / Math.min(mumps.seconds, cholmod.seconds),
+      measured: `${time(seconds)}, MUMPS ${time(mumps)}, CHOLMOD ${time(cholmod)}`,
+      ratio: seconds / Math.min(mumps, cholmod),
       atMost,
     };
   }
 }
 
 export function* coldTable(): Generator<Row> {
-  const ours = weakform<StudyResult>(["study", PROBLEM]);
-  const peer = dolfinx<{ L2: number[] }>({ kind: "table", k: 2 }, join(scratch, "empty-cache"));
+  const { ours, peer, least } = inTurns((index) => ({
+    ours: weakform<StudyResult>(["study", PROBLEM]),
+    peer: dolfinx<{ L2: number[] }>({ kind: "table", k: 2 }, join(scratch, `empty-cache-${index}`)),
+  }));
+  const [seconds, peerSeconds] = [least((round) => round.ours.seconds), least((round) => round.peer.seconds)];
   ours.output.levels.forEach(({ reports }, level) =>
     requireSame(`the L2 error at level ${level + 1}`, reports.L2, peer.output.L2[level], 1e-4),
   );
   yield {
     work: "A new file to a four-level table, whole process",
-    measured: `${time(ours.seconds)}, DOLFINx ${time(peer.seconds)}`,
-    ratio: peer.seconds / ours.seconds,
+    measured: `${time(seconds)}, DOLFINx ${time(peerSeconds)}`,
+    ratio: peerSeconds / seconds,
     atLeast: 5,
   };
 }

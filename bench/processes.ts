@@ -20,13 +20,15 @@ export interface Run<Output> {
 
 export function runProcess<Output>(command: readonly string[], allCores = false): Run<Output> {
   const [program, ...args] = [...(allCores ? [] : PINNED), ...command];
-  // OpenBLAS must pick the kernels of this processor, whatever the environment says.
+  // Whatever the environment says, OpenBLAS must pick the kernels of this processor, and Node must not start by
+  // parsing certificates.
   const env = {
     ...process.env,
     OMP_NUM_THREADS: "1",
     OPENBLAS_NUM_THREADS: "1",
     OPENBLAS_CORETYPE: undefined,
     OPENBLAS_L2_SIZE: undefined,
+    NODE_EXTRA_CA_CERTS: undefined,
   };
   const start = performance.now();
   const { status, stdout, stderr } = spawnSync(program, args, { encoding: "utf8", env, maxBuffer: 2 ** 28 });
@@ -49,6 +51,16 @@ export function meshForPeer({ cell, coordinates, cellVertices }: Mesh): object {
   writeFileSync(paths.coordinates, coordinates);
   writeFileSync(paths.cells, cellVertices);
   return { cell, ...paths };
+}
+
+const ROUNDS = 4;
+
+/** Runs a round, in which each side takes its turn, several times: the machine's speed drifts. `least` is a side's best. */
+export function inTurns<Round>(
+  round: (index: number) => Round,
+): Round & { least(pick: (round: Round) => number): number } {
+  const rounds = Array.from({ length: ROUNDS }, (_, index) => round(index));
+  return { ...rounds[0], least: (pick) => Math.min(...rounds.map(pick)) };
 }
 
 export function bestOf(count: number, measure: () => number): number {

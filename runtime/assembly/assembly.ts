@@ -119,7 +119,7 @@ export class Assembly {
   private clear({ values, valueStart, load }: Storage, withMatrix: boolean): void {
     for (const [first, end] of this.ownership?.runs ?? [[0, this.rows.nodeCount]]) {
       if (withMatrix && this.placement?.adds) values.fill(0, valueStart[first], valueStart[end]);
-      load.fill(0, this.rows.firstDofOf(first), this.rows.firstDofOf(end));
+      if (!this.loadPlacement?.isVerbatim) load.fill(0, this.rows.firstDofOf(first), this.rows.firstDofOf(end));
     }
   }
 }

@@ -1,7 +1,6 @@
 import { copyDoubles } from "../linalg/simd/workspace.js";
 import { withSparseModule } from "../linalg/sparse-module.js";
 import { facetsPerCellOf } from "../mesh/entities.js";
-import { total } from "../range.js";
 import { OWN_CELL, sizeOf, type Block, type Records } from "./blocks.js";
 import type { Part } from "./discrete-field.js";
 import type { DofLayout } from "./dof-layout.js";
@@ -52,9 +51,9 @@ export class CellRows implements Placement {
   readonly pattern: Pattern;
   private readonly facetsPerCell: number;
   private readonly rowsPerCell: number;
-  /** Stretches of a record that reach across the same facet. */
-  private readonly segments: { across: number; length: number }[] = [];
-  private readonly crosses: boolean;
+  /** For each block that reaches across a facet: the facet, and where the block starts and ends in a record. */
+  private readonly crossings: Int32Array;
+  private gaps = new Int32Array(0);
 
   static suits({ blocks, stride }: Records, rows: DofLayout, columns: DofLayout): boolean {
     const inCells = (layout: DofLayout): boolean =>
@@ -78,13 +77,13 @@ export class CellRows implements Placement {
     const { cellCount } = rows.mesh;
     this.facetsPerCell = facetsPerCellOf(rows.mesh);
     const perCell = (this.rowsPerCell = rows.parts.length);
-    for (const { row, column } of records.blocks) {
-      if (this.segments.at(-1)?.across !== column.across) this.segments.push({ across: column.across, length: 0 });
-      this.segments[this.segments.length - 1].length += sizeOf(row) * sizeOf(column);
-    }
-    this.crosses = this.segments.some((segment) => segment.across !== OWN_CELL);
+    this.crossings = Int32Array.from(
+      records.blocks.flatMap(({ row, column, offset }) =>
+        column.across === OWN_CELL ? [] : [column.across, offset, offset + sizeOf(row) * sizeOf(column)],
+      ),
+    );
     const storedCells = stored ? stored.reduce((sum, flag) => sum + flag, 0) / perCell : cellCount;
-    requireMatrixFits(storedCells * total(this.segments.map(({ length }) => length)));
+    requireMatrixFits(storedCells * records.stride);
 
     const blocks = rows.parts.flatMap((part) => {
       const ofRow = records.blocks.filter(({ row }) => row.part === part);
@@ -111,23 +110,42 @@ export class CellRows implements Placement {
 
   /** The cells must be consecutive, as those of a share are. */
   store(cells: Int32Array, count: number, { values, valueStart }: Target): void {
-    const { facetsPerCell, rowsPerCell, segments, crosses } = this;
+    const { facetsPerCell, crossings } = this;
     const { workspace, start, stride } = this.records;
-    const { across } = this.rows.mesh;
     const first = cells[0];
-    let to = valueStart[first * rowsPerCell];
-    let from = start;
-    const sides = across.subarray(first * facetsPerCell, (first + (crosses ? count : 0)) * facetsPerCell);
-    for (let side = sides.indexOf(-1), place = 0; side >= 0; side = sides.indexOf(-1, (place + 1) * facetsPerCell)) {
-      place = Math.floor(side / facetsPerCell);
-      for (let index = 0, at = start + place * stride; index < segments.length; at += segments[index++].length) {
-        const segment = segments[index];
-        if (segment.across === OWN_CELL || sides[place * facetsPerCell + segment.across] >= 0) continue;
-        copyDoubles(workspace.f64, from, at, values, to);
-        to += at - from;
-        from = at + segment.length;
-      }
+    if (this.gaps.length < count * crossings.length + 2) this.gaps = new Int32Array(count * crossings.length + 2);
+    const sides = this.rows.mesh.across.subarray(first * facetsPerCell, (first + count) * facetsPerCell);
+    const ends = crossings.length > 0 ? listGaps(sides, facetsPerCell, crossings, stride, this.gaps) : 0;
+    this.gaps[ends] = count * stride;
+    copyAround(this.gaps, ends, workspace.f64, start, values, valueStart[first * this.rowsPerCell]);
+  }
+}
+
+/** Lists where each stretch that reaches across the boundary starts and ends. Returns the length of the list. */
+function listGaps(sides: Int32Array, facets: number, crossings: Int32Array, stride: number, gaps: Int32Array): number {
+  let length = 0;
+  for (let side = sides.indexOf(-1); side >= 0;) {
+    const place = (side / facets) | 0;
+    for (let at = 0; at < crossings.length; at += 3) {
+      if (sides[place * facets + crossings[at]] >= 0) continue;
+      gaps[length++] = place * stride + crossings[at + 1];
+      gaps[length++] = place * stride + crossings[at + 2];
     }
-    copyDoubles(workspace.f64, from, start + count * stride, values, to);
+    side = sides.indexOf(-1, (place + 1) * facets);
+  }
+  return length;
+}
+
+function copyAround(
+  gaps: Int32Array,
+  last: number,
+  source: Float64Array,
+  start: number,
+  target: Float64Array,
+  to: number,
+): void {
+  for (let at = 0, from = 0; at <= last; from = gaps[at + 1], at += 2) {
+    copyDoubles(source, start + from, start + gaps[at], target, to);
+    to += gaps[at] - from;
   }
 }

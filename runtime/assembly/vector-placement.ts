@@ -7,8 +7,8 @@ import type { DofLayout, LocalNode } from "./dof-layout.js";
 /** The way from the records of a linear form into a vector. */
 export class VectorPlacement {
   private readonly pieces: { node: LocalNode; offset: number; rowStride: number }[];
-  /** Whether the vector is the records of all cells, one after another. */
-  private readonly isVerbatim: boolean;
+  /** Whether the vector is the records of all cells, one after another. If not, it is added to, and must start from zero. */
+  readonly isVerbatim: boolean;
 
   constructor(
     private readonly records: Records,
@@ -28,7 +28,7 @@ export class VectorPlacement {
       );
   }
 
-  /** The vector must start from zero. The cells ascend, and where every unknown is a cell's own they are consecutive and owned. */
+  /** The cells ascend, and where every unknown is a cell's own they are consecutive and owned. */
   store(cells: Int32Array, count: number, vector: Float64Array, owned?: Uint8Array): void {
     const { pieces } = this;
     const { workspace, start, stride } = this.records;

@@ -7,10 +7,10 @@ type Operand = Step | number;
 
 /** Adding this rounds a number to an integer, which is then in the low bits. */
 const ROUNDER = 1.5 * 2 ** 52;
-const [TURN_STEPS, DOUBLING_STEPS] = [1024, 512];
+const [TURN_STEPS, DOUBLING_STEPS] = [1024, 2048];
 /** Each in two parts, the first so short that its product with a count of steps is exact. */
 const HALF_PI = [1.5707963267341256, 6.077100506506192e-11];
-const LN2 = [0.6931471803691238, 1.9082149292705877e-10];
+const LN2 = [0.6931471806019545, -4.2009150726810846e-11];
 /** Powers of two are tabulated this much too large, so that results underflow gradually. */
 const HEADROOM = 2 ** 64;
 const [LARGEST_ANGLE, LEAST_EXPONENT, LARGEST_EXPONENT] = [6400, -746, 660];
@@ -128,8 +128,7 @@ export class Elementary {
       entry,
       this.op("i64x2.shl", rounded, flow.integer(52 - Math.log2(DOUBLING_STEPS))),
     );
-    const square = mul(rest, rest);
-    const growth = add(rest, mul(square, add(add(mul(rest, 1 / 6), 1 / 2), mul(square, 1 / 24))));
+    const growth = add(rest, mul(mul(rest, rest), add(mul(rest, 1 / 6), 1 / 2)));
     return mul(add(power, mul(power, growth)), 1 / HEADROOM);
   }
 }

@@ -8,6 +8,9 @@ export { listCellRows } from "./cell-rows";
 export { eliminate, plan } from "./direct/index";
 export { diagonal, rowProducts } from "./rows";
 export { symmetrise } from "./symmetry";
+// Exported only so that they are not inlined: V8 moves on to optimised code when a function is entered, never in a loop.
+export { nodeProducts } from "./rows";
+export { compareMirror } from "./symmetry";
 
 /** Comes before each other call, which then works above `top`. */
 export function begin(top: usize): void {

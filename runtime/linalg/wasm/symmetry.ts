@@ -75,7 +75,7 @@ function relateNodes(pattern: Pattern, choices: Choices): bool {
         const mirror = hasMirror
           ? window.peek(pattern.columnBlockOffset[mirrorOf[j]], height * width, spare)
           : spare.fill(0, height * width);
-        const relation = compare(
+        const relation = compareMirror(
           values,
           mirror,
           height,
@@ -94,7 +94,7 @@ function relateNodes(pattern: Pattern, choices: Choices): bool {
 }
 
 /** How a block relates to the transpose of its mirror image. */
-function compare(
+export function compareMirror(
   block: Doubles,
   mirror: Doubles,
   height: i32,

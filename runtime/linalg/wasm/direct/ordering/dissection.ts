@@ -8,7 +8,7 @@ import { Sweep } from "./sweep";
 const LEAF = 24;
 /** A front costs the cube of its separator's unknowns; these say from what size on a better cut repays the search. */
 const WORTH_REFINING = 100;
-const WORTH_COMPARING = 800;
+const WORTH_COMPARING = 300;
 const MOST_REFINEMENTS = 8;
 /** Refinement goes on while it brings the cost below this fraction. */
 const PROGRESS = 0.98;

@@ -18,6 +18,7 @@ export class Parts {
   leftEnd: i32 = 0;
   rightEnd: i32 = 0;
   private readonly spare: Ints;
+  private readonly isPlanar: bool;
 
   constructor(
     graph: Graph,
@@ -26,6 +27,7 @@ export class Parts {
     const size = graph.size;
     for (let vertex = 0; vertex < size; vertex++) order[vertex] = vertex;
     this.size = size;
+    this.isPlanar = graph.dim == 2;
     this.weight = graph.weight;
     this.edgeStart = graph.edgeStart;
     this.edgeEnd = reserve<i32>(size).copy(graph.edgeStart.from(1), size);
@@ -38,6 +40,13 @@ export class Parts {
     let total = 0;
     for (let i = from; i < to; i++) total += this.weight[this.order[i]];
     return total;
+  }
+
+  /** Lower is better: a small separator between sides of about the same weight. In a plane, balance matters less. */
+  @inline
+  cutCost(left: f64, separator: f64, right: f64): f64 {
+    const balance = left * right;
+    return (separator + 0.5) / (this.isPlanar ? balance : balance * balance);
   }
 
   /** Keeps the present cut of a part for `recall`. */
@@ -82,10 +91,4 @@ export class Parts {
       neighbours[back] = neighbours[this.edgeEnd[other]];
     }
   }
-}
-
-/** Lower is better: a small separator between sides of about the same weight. */
-export function cutCost(left: f64, separator: f64, right: f64): f64 {
-  const balance = left * right;
-  return (separator + 0.5) / (balance * balance);
 }

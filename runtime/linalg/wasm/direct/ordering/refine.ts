@@ -1,6 +1,6 @@
 import { Doubles, ints, Ints, mark, release, reserve } from "../../memory";
 import { Network } from "./flow";
-import { cutCost, LEFT, Parts, RIGHT, SEPARATOR } from "./parts";
+import { LEFT, Parts, RIGHT, SEPARATOR } from "./parts";
 
 const UNLIMITED = 1 << 30;
 /** The band reaches this many edges from the separator, and takes no more than this share of a side. */
@@ -54,7 +54,7 @@ export class Refiner {
       outside[parts.side[vertex]] += parts.weight[vertex];
       if (parts.side[vertex] == SEPARATOR) this.enlist(vertex);
     }
-    const cost = cutCost(outside[LEFT], outside[SEPARATOR], outside[RIGHT]);
+    const cost = this.parts.cutCost(outside[LEFT], outside[SEPARATOR], outside[RIGHT]);
     const keep = this.sums;
     for (let side = LEFT; side <= RIGHT; side++) keep[side] = (1 - BAND_SHARE) * outside[side];
     for (let depth = 0, done = 0; depth < BAND_DEPTH; depth++) {
@@ -100,7 +100,7 @@ export class Refiner {
       const side = this.sideAfter(searched, i);
       sums[side] += this.parts.weight[this.band[i]];
     }
-    const candidate = cutCost(sums[LEFT], sums[SEPARATOR], sums[RIGHT]);
+    const candidate = this.parts.cutCost(sums[LEFT], sums[SEPARATOR], sums[RIGHT]);
     if (candidate >= cost) return cost;
     for (let i = 0; i < this.size; i++) this.parts.side[this.band[i]] = this.sideAfter(searched, i);
     return candidate;

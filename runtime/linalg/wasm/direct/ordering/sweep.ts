@@ -1,5 +1,5 @@
 import { Doubles, Ints, mark, release, reserve } from "../../memory";
-import { cutCost, LEFT, Parts, RIGHT, SEPARATOR } from "./parts";
+import { LEFT, Parts, RIGHT, SEPARATOR } from "./parts";
 
 const MOST_PLANES = 4096;
 
@@ -150,7 +150,7 @@ export class Sweep {
       if (levelWeight[t] == 0) continue;
       below += levelWeight[t];
       separator += separatorChange[t];
-      const cost = cutCost(below - separator, separator, this.total - below);
+      const cost = parts.cutCost(below - separator, separator, this.total - below);
       if (cost >= this.cost) continue;
       best = t;
       this.cost = cost;
