@@ -85,7 +85,8 @@ export class Elementary {
     const { add, sub, mul } = this;
     const rounded = add(mul(x, steps / (high + low)), ROUNDER);
     const count = sub(rounded, ROUNDER);
-    return { rounded, rest: sub(sub(x, mul(count, high / steps)), mul(count, low / steps)) };
+    const rest = sub(sub(x, mul(count, high / steps)), mul(count, low / steps));
+    return { rounded: this.flow.defer(rounded), rest: this.flow.defer(rest) };
   }
 
   private entriesFor(rounded: Step, entries: number, bytes: number): Pair {

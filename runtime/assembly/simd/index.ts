@@ -37,8 +37,9 @@ export function vectorise(run: Run, batch: Batch, workspace: Workspace): (() => 
   const frame = workspace.doubles(TABLE_BYTES / 8 + code.slots.length);
   const words = new Uint32Array(frame.buffer, frame.byteOffset, 2 * frame.length);
   const flagged = workspace.integers(Math.ceil(batch.cells.length / 2));
+  const scratch = workspace.doubles(2 * code.carried * batch.pointCount);
   if (code.usesTables) frame.set(functionTables());
-  const members = { ...batch.geometry, ...batch, flagged };
+  const members = { ...batch.geometry, ...batch, flagged, scratch };
   const numbers: { place: number; source: Float64Array; index: number }[] = [];
   code.slots.forEach((slot, position) => {
     const place = TABLE_BYTES / 8 + position;

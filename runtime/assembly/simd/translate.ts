@@ -1,19 +1,22 @@
 /** Reads a kernel's own text, and writes the same arithmetic in WebAssembly SIMD, with a cell in each of two lanes. */
 import { parseExpressionAt, type AnyNode, type ForStatement, type Pattern } from "acorn";
-import { Dataflow, ONCE, PER_CELL, PER_POINT, type Pair, type Step } from "../../linalg/simd/dataflow.js";
+import { Dataflow, ONCE, PER_CELL, PER_POINT, type Step } from "../../linalg/simd/dataflow.js";
 import { Elementary, TABLE_BYTES } from "./elementary.js";
 import { atOffset } from "../../linalg/simd/encoding.js";
+import { encodeLoops } from "../../linalg/simd/loops.js";
 import { expect, Untranslatable, Values, type Entry, type Key, type Value } from "./values.js";
 
 /** What a translation reads from its frame, in eight bytes each after the tables: a number, or an array's address. */
 export type Slot =
-  { readonly key: Key | "flagged" } | { readonly key: "parameters" | "numbers"; readonly index: number };
+  { readonly key: Key | "flagged" | "scratch" } | { readonly key: "parameters" | "numbers"; readonly index: number };
 
 /** `run(frame, cellCount)` returns 0, or else `flagged` marks, for each pair of cells, those that it could not compute. */
 export interface Translation {
   readonly binary: Uint8Array<ArrayBuffer>;
   readonly slots: readonly Slot[];
   readonly usesTables: boolean;
+  /** How many vectors `scratch` must hold for each point. */
+  readonly carried: number;
 }
 
 // prettier-ignore
@@ -29,8 +32,6 @@ const MEMBERS: Readonly<Record<"batch" | "geometry", Readonly<Record<string, Ent
   },
 };
 
-/** An elementary function is one long chain of operations, which the processor overlaps only with another close by. */
-const POINTS_AT_ONCE = 2;
 /** Longer kernels take V8 too long to optimise. */
 const [LONGEST_TEXT, MOST_STEPS] = [100_000, 20_000];
 
@@ -53,7 +54,8 @@ class Translator {
   private readonly values = new Values(this.flow);
   private readonly elementary = new Elementary(this.flow);
   private readonly slots: Slot[] = [];
-  private names = new Map<string, Value>([["Math", { kind: "Math" }]]);
+  /** Loops are the last statements of their blocks, so an inner name may simply replace an outer one. */
+  private readonly names = new Map<string, Value>([["Math", { kind: "Math" }]]);
 
   translate(kernel: AnyNode): Translation {
     const { flow, elementary } = this;
@@ -61,34 +63,28 @@ class Translator {
     expect(kernel.params.length === 1 && !kernel.async && !kernel.generator);
     this.bind(kernel.params[0], { kind: "batch" });
     this.block(kernel.body, ONCE);
-    expect(flow.size <= MOST_STEPS);
-    const peaks = new Map<number, Step>();
-    for (const [limit, bounded] of elementary.bounds) {
-      const peak = flow.variable("v128", PER_CELL);
-      const values = [...bounded];
-      const level = Math.max(PER_CELL, ...values.map((value) => value.level));
-      flow.assign(
-        level,
-        peak,
-        flow.apply(
-          "f64x2.pmax",
-          peak,
-          values.reduce((a, b) => flow.apply("f64x2.pmax", a, b)),
-        ),
-      );
-      peaks.set(limit, peak);
-    }
-    const binary = flow.encode(() => this.flagCells(peaks));
-    return { binary, slots: this.slots, usesTables: elementary.usesTables };
+    expect(flow.steps.length <= MOST_STEPS);
+    this.flagCells();
+    const points = { count: this.word("pointCount"), scratch: this.word("scratch") };
+    return { ...encodeLoops(flow, points), slots: this.slots, usesTables: elementary.usesTables };
   }
 
-  private flagCells(peaks: ReadonlyMap<number, Step>): void {
+  private flagCells(): void {
     const { flow } = this;
-    if (peaks.size === 0) return;
-    const beyond = [...peaks]
-      .map(([limit, peak]) => flow.apply("f64x2.lt", flow.real(limit), peak))
-      .reduce((a, b) => flow.apply("v128.or", a, b));
-    const flags = flow.step("i32", "i64x2.bitmask", [], [beyond]);
+    const tests: Step[] = [];
+    const peaks: Step[] = [];
+    for (const [limit, bounded] of this.elementary.bounds) {
+      for (const value of bounded) {
+        let peak = value;
+        if (value.level === PER_POINT) {
+          peaks.push((peak = flow.variable("v128", PER_CELL)));
+          flow.assign(PER_POINT, peak, flow.apply("f64x2.pmax", peak, value));
+        }
+        tests.push(flow.apply("f64x2.lt", flow.real(limit), peak));
+      }
+    }
+    if (tests.length === 0) return;
+    const flags = flow.step("i32", "i64x2.bitmask", [], [tests.reduce((a, b) => flow.apply("v128.or", a, b))]);
     const address = flow.apply(
       "i32.add",
       this.word("flagged"),
@@ -96,7 +92,7 @@ class Translator {
     );
     flow.store(PER_CELL, "i32.store", atOffset(0), address, flags);
     flow.assign(PER_CELL, flow.result, flow.apply("i32.or", flow.result, flags));
-    for (const peak of peaks.values()) flow.assign(PER_CELL, peak, flow.real(0));
+    for (const peak of peaks) flow.assign(PER_CELL, peak, flow.real(0));
   }
 
   private offsetOf(slot: Slot): number {
@@ -104,7 +100,7 @@ class Translator {
     return TABLE_BYTES + 8 * (found < 0 ? this.slots.push(slot) - 1 : found);
   }
 
-  private word(key: Key | "flagged"): Step {
+  private word(key: Key | "flagged" | "scratch"): Step {
     return this.flow.step("i32", "i32.load", atOffset(this.offsetOf({ key })), [this.flow.frame]);
   }
 
@@ -115,7 +111,8 @@ class Translator {
         expect(statement.kind !== "var");
         for (const { id, init } of statement.declarations) this.bind(id, this.evaluate(init));
       } else if (statement.type === "ForStatement") {
-        expect(statement === statements.at(-1));
+        // Stores that are not in the inner loop run after it.
+        expect(statement === statements.at(-1) && this.flow.effects.length === 0);
         this.loop(statement, level + 1);
       } else {
         expect(statement.type === "ExpressionStatement" && level > ONCE);
@@ -133,20 +130,12 @@ class Translator {
     expect(id.type === "Identifier" && start?.type === "Literal" && start.value === 0);
     expect(test?.type === "BinaryExpression" && test.operator === "<" && isNamed(test.left, id.name));
     expect(update?.type === "UpdateExpression" && update.operator === "++" && isNamed(update.argument, id.name));
-    const visit = (lanes: Pair): void => {
-      const outer = this.names;
-      this.names = new Map(outer).set(id.name, { kind: "integer", constant: 0, lanes });
-      const end = this.evaluate(test.right);
-      expect(end.kind === "integer" && end.constant === 0);
-      expect(end.lanes?.[0] === (level === PER_CELL ? flow.cellCount : this.word("pointCount")));
-      this.block(body, level);
-      this.names = outer;
-    };
-    if (level === PER_CELL) return visit(flow.positions);
-    for (let count = 0; count < (this.elementary.usesTables ? POINTS_AT_ONCE : 1); count++) {
-      const point = flow.addPoint(this.word("pointCount"));
-      visit([point, point]);
-    }
+    const lanes = level === PER_CELL ? flow.positions : ([flow.point, flow.point] as const);
+    this.bind(id, { kind: "integer", constant: 0, lanes });
+    const end = this.evaluate(test.right);
+    expect(end.kind === "integer" && end.constant === 0);
+    expect(end.lanes?.[0] === (level === PER_CELL ? flow.cellCount : this.word("pointCount")));
+    this.block(body, level);
   }
 
   private bind(pattern: Pattern, value: Value): void {

@@ -20,7 +20,7 @@ export const OPCODES = {
   loop: [0x03, 0x40], end: [0x0b], br_if: [0x0d], call: [0x10], select: [0x1b], "local.get": [0x20], "local.set": [0x21],
   "i32.load": [0x28], "i32.load8_u": [0x2d], "i32.store": [0x36], "i32.const": [0x41], "i32.lt_u": [0x49],
   "i32.add": [0x6a], "i32.mul": [0x6c], "i32.and": [0x71], "i32.or": [0x72], "f64.convert_i32_s": [0xb7],
-  "v128.load": simd(0x00), "v128.load64_splat": simd(0x0a), "v128.load64_zero": simd(0x5d),
+  "v128.load": simd(0x00), "v128.store": simd(0x0b), "v128.load64_splat": simd(0x0a), "v128.load64_zero": simd(0x5d),
   "v128.load64_lane": simd(0x57), "v128.store64_lane": simd(0x5b), "v128.const": simd(0x0c),
   "v128.not": simd(0x4d), "v128.and": simd(0x4e), "v128.or": simd(0x50), "v128.xor": simd(0x51),
   "v128.bitselect": simd(0x52), "i8x16.shuffle": simd(0x0d), "i32x4.extract_lane": simd(0x1b),

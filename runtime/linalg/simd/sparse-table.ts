@@ -1,6 +1,7 @@
 /** Writes the contraction with one table as straight-line code that leaves out the table's zeros. */
 import { Dataflow, PER_CELL, type Pair, type Step } from "./dataflow.js";
 import { atOffset } from "./encoding.js";
+import { encodeLoops } from "./loops.js";
 
 /** Longer code is slower than the loop, and so is code for a fuller table. */
 const [MOST_ENTRIES, FULLEST] = [1200, 0.7];
@@ -46,5 +47,5 @@ export function unrollTable(
       accumulate ? flow.apply("f64x2.add", sum, flow.gather(outputs, 8 * column)) : sum,
     );
   }
-  return new WebAssembly.Module(flow.encode());
+  return new WebAssembly.Module(encodeLoops(flow).binary);
 }
