@@ -2,10 +2,11 @@
  * Starts the command from one script, with the bytecode that V8 made of it when the same verb last ran. Parsing and
  * compiling the script would otherwise take longer than a small solve.
  */
-import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { fileURLToPath } from "node:url";
-import { Script } from "node:vm";
+// Importing these would load every part of them, which takes as long as the rest of this file.
+const { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } = process.getBuiltinModule("node:fs");
+const { createRequire } = process.getBuiltinModule("node:module");
+const { fileURLToPath } = process.getBuiltinModule("node:url");
+const { Script } = process.getBuiltinModule("node:vm");
 
 const filename = fileURLToPath(new URL("command.cjs", import.meta.url));
 const folder = fileURLToPath(new URL("bytecode/", import.meta.url));
@@ -22,7 +23,7 @@ function attempt<Result>(work: () => Result): Result | undefined {
   }
 }
 
-function save(script: Script): void {
+function save(script: InstanceType<typeof Script>): void {
   mkdirSync(folder, { recursive: true });
   writeFileSync(`${cache}.${process.pid}`, script.createCachedData(), { flush: true });
   renameSync(`${cache}.${process.pid}`, cache);

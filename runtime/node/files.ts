@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { getSystemErrorMap } from "node:util";
@@ -60,7 +59,7 @@ export function writeWhole(files: readonly OutputFile[]): void {
       if (!isReplaceable(file.path, target)) return;
       if (claimed.has(target)) throw new Failure(`cannot write ${file.path}: two outputs have that path`);
       claimed.add(target);
-      temporaries.set(file, join(dirname(target), `.weakform-${randomBytes(8).toString("hex")}.tmp`));
+      temporaries.set(file, join(dirname(target), `.weakform-${crypto.randomUUID().slice(0, 13)}.tmp`));
     });
     forEachFile((file, target, temporary) => temporary && writeReplacement(temporary, target, file));
     forEachFile((file, target, temporary) => temporary ?? writeStream(target, file));

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
+import type { MessagePort } from "node:worker_threads";
 import { snapshotFor } from "../assembly/field-store.js";
 import { packJob, packStorage, unpackError, type PortableError } from "../assembly/portable.js";
 import { provideThreads, type ThreadProvider } from "../assembly/threads.js";
@@ -18,11 +18,15 @@ const BOOTSTRAP = `
   process.on("exit", () => flag(${DEAD}));
   import(script).then(({ serve }) => serve(port, () => flag(${DONE})));`;
 
+/** Loaded on first use, since most runs start no thread. */
+const workerThreads = (): typeof import("node:worker_threads") => process.getBuiltinModule("node:worker_threads");
+
 class Thread {
   private readonly port: MessagePort;
   private readonly state = new Int32Array(new SharedArrayBuffer(4));
 
   constructor() {
+    const { MessageChannel, Worker } = workerThreads();
     const { port1, port2 } = new MessageChannel();
     this.port = port1;
     const workerData = { port: port2, state: this.state, script: SCRIPT.href };
@@ -46,7 +50,7 @@ class Thread {
   wait(): Error | undefined {
     Atomics.wait(this.state, 0, BUSY);
     if (Atomics.load(this.state, 0) === DEAD) return new Failure("an assembly thread died", ["run with one thread"]);
-    const error = receiveMessageOnPort(this.port)?.message as PortableError | undefined;
+    const error = workerThreads().receiveMessageOnPort(this.port)?.message as PortableError | undefined;
     return error && unpackError(error);
   }
 }

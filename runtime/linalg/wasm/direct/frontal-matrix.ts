@@ -37,7 +37,7 @@ export class Inverses {
  *
  * Pivots gather in two panels, `left` (columns of L) and `right` (columns of U D), and the front lags behind by their
  * product. Candidate columns are brought up to date in `work`, so rejecting them leaves nothing to undo. Work goes by
- * whole groups of rows and columns, and what it leaves before `done` or after `size` means nothing.
+ * whole groups of rows and columns: what it leaves before `done` means nothing, and the last group ends in zeros.
  */
 export abstract class FrontalMatrix {
   entries: Doubles = reserve<f64>(0);
@@ -80,10 +80,10 @@ export abstract class FrontalMatrix {
     this.work = reserve<f64>((stride as i64) * GROUP);
     for (let t = 0; t < GROUP; t++) this.work.from(t * stride + size).fill(0, stride - size);
     this.entries = reserve<f64>((stride as i64) * (size + GROUP));
-    this.left.open(size, min(summed, PANEL) + 2);
-    this.right.open(size, min(summed, PANEL) + 2);
+    this.left.open(size, min(summed, PANEL) + GROUP);
+    this.right.open(size, min(summed, PANEL) + GROUP);
     const zeros = f64x2.splat(0);
-    for (let index = 0; index < size; index++) {
+    for (let index = 0; index < ((size + 3) & ~3); index++) {
       const column = this.column(index);
       for (let row = this.triangular ? index & ~3 : 0; row < size; row += GROUP) {
         setPair(column, row, zeros);

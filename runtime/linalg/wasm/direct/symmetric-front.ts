@@ -1,5 +1,5 @@
 import { FrontalMatrix, THRESHOLD } from "./frontal-matrix";
-import { Doubles } from "../memory";
+import { Doubles, reserve } from "../memory";
 import { copyGroups, exchange, GROUP, largerLane, largest, pair, setPair } from "./panel";
 
 /**
@@ -10,8 +10,24 @@ function isStable(pivot: f64, most: f64): bool {
   return pivot != 0 && abs(pivot) >= most * min(THRESHOLD, most);
 }
 
+/** from - factors[index] × column */
+function less(from: v128, factors: Doubles, index: i32, column: v128): v128 {
+  return f64x2.sub(from, f64x2.mul(v128.load64_splat(factors.address(index)), column));
+}
+
+/** Writes two entries of column t to both panels, and returns the larger of their magnitudes and `most`. */
+function record(left: Doubles, right: Doubles, inversePivots: Doubles, t: i32, entries: v128, most: v128): v128 {
+  setPair(right, GROUP * t, entries);
+  setPair(left, GROUP * t, f64x2.mul(v128.load64_splat(inversePivots.address(t)), entries));
+  return f64x2.pmax(most, f64x2.abs(entries));
+}
+
 /** L D L' with pivots of order one and two, chosen by the threshold test of Duff and Reid. */
 export class SymmetricFront extends FrontalMatrix {
+  /** For each column of the group that is being tried. */
+  private readonly inversePivots: Doubles = reserve<f64>(GROUP);
+  private readonly most: Doubles = reserve<f64>(GROUP);
+
   protected tryPivots(candidate: i32): i32 {
     const done = this.done;
     if (candidate == done && done % GROUP == 0 && done + 1 < this.summed) {
@@ -40,52 +56,76 @@ export class SymmetricFront extends FrontalMatrix {
   /** Takes the next group of columns as they stand, up to the first that is not stable. This is where a definite matrix goes. */
   private tryGroup(): i32 {
     const done = this.done;
-    const size = this.size;
-    const stride = this.stride;
+    let columns = this.column(done);
+    if (this.width > 0) {
+      for (let t = 0; t < GROUP; t++)
+        copyGroups(this.work.from(t * this.stride + done), this.column(done + t).from(done), this.size - done);
+      this.left.subtractStrip(this.work, this.stride, this.right.row(done), this.width, done, this.size);
+      columns = this.work;
+    }
     const count = min(min(GROUP, this.room), this.summed - done);
-    for (let t = 0; t < GROUP; t++)
-      copyGroups(this.work.from(t * stride + done), this.column(done + t).from(done), size - done);
-    if (this.width > 0) this.left.subtractStrip(this.work, stride, this.right.row(done), this.width, done, size);
+    this.factoriseCorner(columns, count);
+    this.sweep(columns);
+    const corner = this.right.row(done).from(GROUP * this.width);
     for (let t = 0; t < count; t++) {
-      const column = this.work.from(t * stride);
-      const pivot = column[done + t];
-      // So that the whole groups of the sweep see only the entries below the diagonal.
-      column.from(done).fill(0, t + 1);
-      column.from(size).fill(0, GROUP - 1);
-      if (!isStable(pivot, this.sweep(t, pivot))) return t;
+      const pivot = corner[(GROUP + 1) * t];
+      if (!isStable(pivot, max(this.most[t], largest(corner.from(GROUP * t), t + 1, GROUP)))) return t;
       this.accept(done + t, pivot);
     }
     return count;
   }
 
-  /** Writes column t of `work` to the panels and subtracts it from the columns after it. Returns its largest magnitude. */
-  private sweep(t: i32, pivot: f64): f64 {
-    const done = this.done;
-    const size = this.size;
-    const column = this.work.from(t * this.stride);
-    const inverse = f64x2.splat(1 / pivot);
-    const step = this.left.groupStride;
-    let most = f64x2.splat(0);
-    let left = this.left.row(done).from(GROUP * (this.width + t));
-    let right = this.right.row(done).from(GROUP * (this.width + t));
-    for (let row = done; row < size; row += GROUP, left = left.from(step), right = right.from(step)) {
-      const top = pair(column, row);
-      const bottom = pair(column, row + 2);
-      most = f64x2.pmax(most, f64x2.pmax(f64x2.abs(top), f64x2.abs(bottom)));
-      setPair(right, 0, top);
-      setPair(right, 2, bottom);
-      setPair(left, 0, f64x2.mul(inverse, top));
-      setPair(left, 2, f64x2.mul(inverse, bottom));
-    }
-    for (let later = t + 1; later < GROUP && done + later < this.summed; later++) {
-      const target = this.work.from(later * this.stride);
-      const factor = f64x2.mul(inverse, f64x2.splat(column[done + later]));
-      for (let row = done; row < size; row += GROUP) {
-        setPair(target, row, f64x2.sub(pair(target, row), f64x2.mul(factor, pair(column, row))));
-        setPair(target, row + 2, f64x2.sub(pair(target, row + 2), f64x2.mul(factor, pair(column, row + 2))));
+  /** Writes the group's own rows to the panels. Columns from `count` on come out as zeros. */
+  private factoriseCorner(columns: Doubles, count: i32): void {
+    const left = this.left.row(this.done).from(GROUP * this.width);
+    const right = this.right.row(this.done).from(GROUP * this.width);
+    for (let t = 0; t < GROUP; t++) {
+      for (let row = 0; row < GROUP; row++) {
+        let entry = 0.0;
+        if (row >= t && t < count) {
+          entry = columns[t * this.stride + this.done + row];
+          for (let before = 0; before < t; before++) entry -= left[GROUP * before + t] * right[GROUP * before + row];
+        }
+        right[GROUP * t + row] = entry;
       }
+      const inverse = t < count ? 1 / right[(GROUP + 1) * t] : 0;
+      this.inversePivots[t] = inverse;
+      for (let row = 0; row < GROUP; row++) left[GROUP * t + row] = inverse * right[GROUP * t + row];
     }
-    return largerLane(most);
+  }
+
+  /** Writes the rows below the group's own to the panels, and the largest magnitude in each of their columns to `most`. */
+  private sweep(columns: Doubles): void {
+    const stride = this.stride;
+    const step = this.left.groupStride;
+    const corner = this.left.row(this.done).from(GROUP * this.width);
+    const inverses = this.inversePivots;
+    const toRight = this.right.entries.address() - this.left.entries.address();
+    let most0 = f64x2.splat(0);
+    let most1 = most0;
+    let most2 = most0;
+    let most3 = most0;
+    let left = corner.from(step);
+    for (
+      let row = this.done + GROUP, end = (this.size + 3) & ~3;
+      row < end;
+      left = left.from(row & 2 ? step - 2 : 2), row += 2
+    ) {
+      const right = changetype<Doubles>(left.address() + toRight);
+      const column0 = pair(columns, row);
+      const column1 = less(pair(columns, row + stride), corner, 1, column0);
+      const column2 = less(less(pair(columns, row + 2 * stride), corner, 2, column0), corner, 6, column1);
+      const partial = less(less(pair(columns, row + 3 * stride), corner, 3, column0), corner, 7, column1);
+      const column3 = less(partial, corner, 11, column2);
+      most0 = record(left, right, inverses, 0, column0, most0);
+      most1 = record(left, right, inverses, 1, column1, most1);
+      most2 = record(left, right, inverses, 2, column2, most2);
+      most3 = record(left, right, inverses, 3, column3, most3);
+    }
+    this.most[0] = largerLane(most0);
+    this.most[1] = largerLane(most1);
+    this.most[2] = largerLane(most2);
+    this.most[3] = largerLane(most3);
   }
 
   /** Tries the block [[a, b], [b, c]] of the candidate, whose column is fetched, and its strongest summed partner. */
@@ -113,7 +153,7 @@ export class SymmetricFront extends FrontalMatrix {
     const q = -b / determinant;
     const r = a / determinant;
     const at = GROUP * this.width;
-    for (let i = done; i < size; i++) {
+    for (let i = done; i < ((size + 3) & ~3); i++) {
       this.left.row(i)[at] = p * first[i] + q * second[i];
       this.left.row(i)[at + GROUP] = q * first[i] + r * second[i];
     }
