@@ -138,16 +138,24 @@ export function* directSolve(): Generator<Row> {
 }
 
 export function* coldTable(): Generator<Row> {
+  for (const allCores of [true, false]) yield tableRow(allCores);
+}
+
+function tableRow(allCores: boolean): Row {
   const { ours, peer, least } = inTurns((index) => ({
-    ours: weakform<StudyResult>(["study", PROBLEM]),
-    peer: dolfinx<{ L2: number[] }>({ kind: "table", k: 2 }, join(scratch, `empty-cache-${index}`)),
+    ours: weakform<StudyResult>(["study", PROBLEM], allCores),
+    peer: dolfinx<{ L2: number[] }>(
+      { kind: "table", k: 2 },
+      join(scratch, `empty-cache-${allCores}-${index}`),
+      allCores,
+    ),
   }));
   const [seconds, peerSeconds] = [least((round) => round.ours.seconds), least((round) => round.peer.seconds)];
   ours.output.levels.forEach(({ reports }, level) =>
     requireSame(`the L2 error at level ${level + 1}`, reports.L2, peer.output.L2[level], 1e-4),
   );
-  yield {
-    work: "A new file to a four-level table, whole process",
+  return {
+    work: `A new file to a four-level table, whole process, ${allCores ? "all cores" : "one core"}`,
     measured: `${time(seconds)}, DOLFINx ${time(peerSeconds)}`,
     ratio: peerSeconds / seconds,
     atLeast: 5,

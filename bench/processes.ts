@@ -1,4 +1,4 @@
-/** Every measurement runs in a fresh process, pinned to one core unless it is about threads. */
+/** Every measurement runs in a fresh process, pinned to one core unless it is given all of them. */
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -24,8 +24,8 @@ export function runProcess<Output>(command: readonly string[], allCores = false)
   // parsing certificates.
   const env = {
     ...process.env,
-    OMP_NUM_THREADS: "1",
-    OPENBLAS_NUM_THREADS: "1",
+    OMP_NUM_THREADS: allCores ? undefined : "1",
+    OPENBLAS_NUM_THREADS: allCores ? undefined : "1",
     OPENBLAS_CORETYPE: undefined,
     OPENBLAS_L2_SIZE: undefined,
     NODE_EXTRA_CA_CERTS: undefined,
@@ -41,9 +41,12 @@ export function runProcess<Output>(command: readonly string[], allCores = false)
 export const weakform = <Output>(args: readonly string[], allCores = false): Run<Output> =>
   runProcess<Output>([process.execPath, "dist/weakform.js", ...args, "--json"], allCores);
 
-export function dolfinx<Output>(task: object, cache = "node_modules/.cache/dolfinx"): Run<Output> {
+export function dolfinx<Output>(task: object, cache = "node_modules/.cache/dolfinx", allCores = false): Run<Output> {
   mkdirSync(cache, { recursive: true });
-  return runProcess<Output>([python ?? "python3", "bench/dolfinx_peer.py", JSON.stringify({ ...task, cache })]);
+  return runProcess<Output>(
+    [python ?? "python3", "bench/dolfinx_peer.py", JSON.stringify({ ...task, cache })],
+    allCores,
+  );
 }
 
 export function meshForPeer({ cell, coordinates, cellVertices }: Mesh): object {

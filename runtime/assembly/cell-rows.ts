@@ -24,7 +24,7 @@ function listBlocks(
       const cells = Math.min(CELLS_AT_ONCE, cellCount - first);
       const [node, nodes] = [first * perCell, cells * perCell];
       const results = [nodes + 1, nodes + 1, Math.floor((cells * shapes.length) / 3)].map((count) =>
-        module.integersAt(8 * workspace.reserve(count / 2), count),
+        module.reserveIntegers(count),
       );
       [results[0][0], results[1][0]] = [blockStart[node], valueStart[node]];
       module.call(

@@ -1,5 +1,6 @@
 /** Ways to find the blocks of a matrix other than by walking along its rows. */
 import type { BlockMatrix } from "./block-matrix.js";
+import { withSparseModule } from "./sparse-module.js";
 
 /** Where each node lies. Nodes on one mesh entity have the same point and consecutive numbers. */
 export interface Points {
@@ -20,25 +21,10 @@ export function accumulate(counts: Int32Array): void {
 }
 
 export function indexColumns(matrix: BlockMatrix): ColumnIndex {
-  const { rowStart, columnStart, blockStart, blockColumn, valueStart } = matrix;
-  const nodes = rowStart.length - 1;
-  const blocks = blockStart[nodes];
-  const start = new Int32Array(columnStart.length);
-  for (let block = 0; block < blocks; block++) start[blockColumn[block] + 1]++;
-  accumulate(start);
-  const next = start.slice();
-  const row = new Int32Array(blocks);
-  const offset = new Uint32Array(blocks);
-  for (let i = 0; i < nodes; i++) {
-    const height = rowStart[i + 1] - rowStart[i];
-    for (let block = blockStart[i], at = valueStart[i]; block < blockStart[i + 1]; block++) {
-      const j = blockColumn[block];
-      row[next[j]] = i;
-      offset[next[j]++] = at;
-      at += height * (columnStart[j + 1] - columnStart[j]);
-    }
-  }
-  return { start, row, offset };
+  return withSparseModule((module) => {
+    const { start, row, offset } = module.loadWithColumns(matrix);
+    return { start: start.slice(), row: row.slice(), offset: offset.slice() };
+  });
 }
 
 /** The first node of each run of nodes that share a point, and then the node count. */

@@ -4,7 +4,8 @@ import type { BlockMatrix } from "./block-matrix.js";
 import { SPARSE } from "./simd/binaries.js";
 import { copyDoubles, moduleOf, Workspace } from "./simd/workspace.js";
 
-type Name = "begin" | "diagonal" | "eliminate" | "listCellRows" | "plan" | "rowProducts" | "symmetrise";
+type Name =
+  "begin" | "diagonal" | "eliminate" | "indexColumns" | "listCellRows" | "plan" | "rowProducts" | "symmetrise";
 
 /** The module keeps its own data in its first page. */
 const OWN_DOUBLES = 8192;
@@ -35,23 +36,28 @@ export class SparseModule {
   }
 
   /** Returns the address of a `Pattern`. */
-  load(matrix: BlockMatrix, columns?: ColumnIndex): number {
+  load(matrix: BlockMatrix, columnArrays: readonly number[] = []): number {
     const { workspace } = this;
     const { rowStart, columnStart, blockStart, blockColumn, valueStart, values } = matrix;
-    const arrays = [
-      rowStart,
-      columnStart,
-      blockStart,
-      blockColumn,
-      valueStart,
-      columns?.start,
-      columns?.row,
-      columns?.offset,
-    ];
+    const arrays = [rowStart, columnStart, blockStart, blockColumn, valueStart].map((array) => workspace.copyIn(array));
     this.values = values;
-    return workspace.copyIn(
-      Uint32Array.of(rowStart.length - 1, ...arrays.map((array) => (array ? workspace.copyIn(array) : 0))),
+    return workspace.copyIn(Uint32Array.of(rowStart.length - 1, ...arrays, ...columnArrays));
+  }
+
+  /** The same with its column index, whose arrays hold until `reset`. */
+  loadWithColumns(matrix: BlockMatrix): ColumnIndex & { pattern: number } {
+    const blocks = matrix.blockStart[matrix.rowStart.length - 1];
+    const [start, row, offset] = [matrix.columnStart.length, blocks, blocks].map((count) =>
+      this.reserveIntegers(count),
     );
+    const pattern = this.load(matrix, [start.byteOffset, row.byteOffset, offset.byteOffset]);
+    this.call("indexColumns", pattern, start.length - 1);
+    return { pattern, start, row, offset: new Uint32Array(offset.buffer, offset.byteOffset, blocks) };
+  }
+
+  /** Not cleared. */
+  reserveIntegers(count: number): Int32Array {
+    return this.integersAt(8 * this.workspace.reserve(count / 2), count);
   }
 
   integersAt(address: number, count: number): Int32Array {

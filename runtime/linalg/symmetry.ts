@@ -1,4 +1,3 @@
-import { indexColumns, type ColumnIndex } from "./block-index.js";
 import { rowCount, type BlockMatrix } from "./block-matrix.js";
 import { withSparseModule } from "./sparse-module.js";
 import { ones } from "./vector.js";
@@ -15,24 +14,20 @@ export function isSquare({ rowStart, columnStart }: BlockMatrix): boolean {
  * `signs`, the same within a node, multiply the rows first.
  */
 export function isSymmetric(matrix: BlockMatrix, signs?: Float64Array): boolean {
-  return isSquare(matrix) && completeSigns(matrix, indexColumns(matrix), signs ?? ones(rowCount(matrix))) !== undefined;
+  return isSquare(matrix) && completeSigns(matrix, signs ?? ones(rowCount(matrix))) !== undefined;
 }
 
 /** A sign for each row, the same within a node and positive on `keptNodes`, that makes the matrix symmetric. */
-export function symmetrisingSigns(
-  matrix: BlockMatrix,
-  columns: ColumnIndex,
-  keptNodes: Iterable<number> = [],
-): Float64Array | undefined {
+export function symmetrisingSigns(matrix: BlockMatrix, keptNodes: Iterable<number> = []): Float64Array | undefined {
   const signs = new Float64Array(rowCount(matrix));
   for (const node of keptNodes) signs[matrix.rowStart[node]] = 1;
-  return completeSigns(matrix, columns, signs);
+  return completeSigns(matrix, signs);
 }
 
-function completeSigns(matrix: BlockMatrix, columns: ColumnIndex, known: Float64Array): Float64Array | undefined {
+function completeSigns(matrix: BlockMatrix, known: Float64Array): Float64Array | undefined {
   return withSparseModule((module) => {
     const signs = module.workspace.copyIn(known);
-    const found = module.call("symmetrise", module.load(matrix, columns), signs);
+    const found = module.call("symmetrise", module.loadWithColumns(matrix).pattern, signs);
     return found ? module.doublesAt(signs, known.length).slice() : undefined;
   });
 }

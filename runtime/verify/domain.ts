@@ -1,7 +1,6 @@
 /** A mesh as a proof sees it, and the numbering of unknowns on it. */
 import { cached } from "../cache.js";
 import { Failure } from "../failure.js";
-import { indexColumns } from "../linalg/block-index.js";
 import { planElimination } from "../linalg/direct/elimination.js";
 import { eliminationOrder } from "../linalg/direct/plan.js";
 import { sideVertices } from "../mesh/entities.js";
@@ -58,7 +57,7 @@ export class Domain {
       this.cells.map((_, cell) => verticesOf(mesh, cell)),
     );
     const matrix = blockMatrixOf(pattern, new Float64Array(pattern.columns.length));
-    const plan = planElimination(matrix, indexColumns(matrix), mesh);
+    const plan = planElimination(matrix, mesh);
     this.rank = new Int32Array(mesh.vertexCount);
     eliminationOrder(plan).forEach((vertex, place) => (this.rank[vertex] = place));
   }

@@ -1,5 +1,5 @@
 /** Calls the ordering and the elimination of `../wasm/direct/`. */
-import type { ColumnIndex, Points } from "../block-index.js";
+import type { Points } from "../block-index.js";
 import { rowCount, type BlockMatrix } from "../block-matrix.js";
 import type { Scaling } from "../scaling.js";
 import { withSparseModule } from "../sparse-module.js";
@@ -7,9 +7,9 @@ import { Factors } from "./factors.js";
 import { requireRoomForFactors } from "./forecast.js";
 import { storageNeeded, triangle, type Plan } from "./plan.js";
 
-export function planElimination(matrix: BlockMatrix, columns: ColumnIndex, points?: Points): Plan {
+export function planElimination(matrix: BlockMatrix, points?: Points): Plan {
   return withSparseModule((module) => {
-    const pattern = module.load(matrix, columns);
+    const { pattern } = module.loadWithColumns(matrix);
     const coordinates = points ? module.workspace.copyIn(points.coordinates) : 0;
     const [fronts, length] = module.integersAt(module.call("plan", pattern, points?.dim ?? 0, coordinates), 2);
     return module.integersAt(fronts, length).slice();
@@ -17,17 +17,12 @@ export function planElimination(matrix: BlockMatrix, columns: ColumnIndex, point
 }
 
 /** The factors of the scaled matrix, or nothing if some column is left with no pivot at all. */
-export function factoriseNumerically(
-  matrix: BlockMatrix,
-  columns: ColumnIndex,
-  scaling: Scaling,
-  plan: Plan,
-): Factors | undefined {
+export function factoriseNumerically(matrix: BlockMatrix, scaling: Scaling, plan: Plan): Factors | undefined {
   const { factors: entries, work } = storageNeeded(plan, scaling.symmetric);
   requireRoomForFactors(rowCount(matrix), entries + work);
   const factors = new Factors(rowCount(matrix), scaling.symmetric, entries);
   return withSparseModule((module) => {
-    const pattern = module.load(matrix, columns);
+    const { pattern } = module.loadWithColumns(matrix);
     const arrays = [plan, scaling.rows, scaling.columns].map((array) => module.workspace.copyIn(array));
     module.appendPanel = (upper, unknowns, rows, width, first) => {
       const values = module.doublesAt(first, rows * width - triangle(width));

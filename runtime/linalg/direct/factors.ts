@@ -24,7 +24,7 @@ export class Factors {
     this.lower = new Triangular(size, expectedEntries);
     this.upper = symmetric ? this.lower : new Triangular(size, expectedEntries);
     for (let bytes = 8 * expectedEntries; bytes > BALLAST_BYTES / 8; bytes -= BALLAST_BYTES)
-      this.ballast.push(new ArrayBuffer(BALLAST_BYTES));
+      this.ballast.push(new ArrayBuffer(Math.min(bytes, BALLAST_BYTES)));
   }
 
   /** Returns inv(A) b, or inv(A') b, and destroys b. */

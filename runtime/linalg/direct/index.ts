@@ -1,5 +1,5 @@
 /** The sparse direct solver: nested dissection, then multifrontal elimination with delayed pivots. */
-import { indexColumns, type ColumnIndex, type Points } from "../block-index.js";
+import type { Points } from "../block-index.js";
 import { rowCount, type BlockMatrix } from "../block-matrix.js";
 import { symmetricPart } from "../block-operations.js";
 import { diagonal } from "../block-product.js";
@@ -19,9 +19,8 @@ export interface DirectOptions {
 /** Throws `SingularMatrix` if the matrix is singular to rounding. The matrix must not change while this is in use. */
 export function factorise(matrix: BlockMatrix, { points }: DirectOptions = {}): Factorisation {
   if (!isSquare(matrix)) throw new Error("the rows and the columns of a system must have the same nodes");
-  const columns = indexColumns(matrix);
-  const plan = planElimination(matrix, columns, points);
-  const factorisation = attempt(matrix, columns, plan, symmetrisingSigns(matrix, columns));
+  const plan = planElimination(matrix, points);
+  const factorisation = attempt(matrix, plan, symmetrisingSigns(matrix));
   if (!factorisation || factorisation.isSingular()) throw new SingularMatrix();
   return factorisation;
 }
@@ -34,9 +33,8 @@ export function symmetricFactoriser(
   pattern: BlockMatrix,
   { points }: DirectOptions = {},
 ): (matrix: BlockMatrix) => Factorisation | undefined {
-  const columns = indexColumns(pattern);
-  const plan = planElimination(pattern, columns, points);
-  return (matrix) => attempt(matrix, columns, plan, ones(rowCount(matrix)));
+  const plan = planElimination(pattern, points);
+  return (matrix) => attempt(matrix, plan, ones(rowCount(matrix)));
 }
 
 /** Whether the symmetric part is positive definite. One that is singular to rounding is not. */
@@ -47,13 +45,8 @@ export function isPositiveDefinite(matrix: BlockMatrix, options: DirectOptions =
   return factorisation?.negatives === 0 && !factorisation.isSingular();
 }
 
-function attempt(
-  matrix: BlockMatrix,
-  columns: ColumnIndex,
-  plan: Plan,
-  signs?: Float64Array,
-): Factorisation | undefined {
+function attempt(matrix: BlockMatrix, plan: Plan, signs?: Float64Array): Factorisation | undefined {
   const scaling = equilibrate(matrix, signs);
-  const factors = factoriseNumerically(matrix, columns, scaling, plan);
+  const factors = factoriseNumerically(matrix, scaling, plan);
   return factors && new Factorisation(matrix, scaling, factors);
 }

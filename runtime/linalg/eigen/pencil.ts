@@ -1,5 +1,5 @@
 import { Failure } from "../../failure.js";
-import { indexColumns, owners } from "../block-index.js";
+import { owners } from "../block-index.js";
 import type { BlockMatrix } from "../block-matrix.js";
 import { combine, fromDiagonal, scaleRows } from "../block-operations.js";
 import { diagonal } from "../block-product.js";
@@ -83,7 +83,7 @@ export class Pencil {
 /** Mixed forms are often written with the sign of an equation changed, which is harmless where b has no rows. */
 function symmetrised(a: BlockMatrix, diagonalOfB: Float64Array): BlockMatrix {
   const weightedNodes = owners(a.rowStart).filter((_, row) => diagonalOfB[row] !== 0);
-  const signs = isSquare(a) ? symmetrisingSigns(a, indexColumns(a), weightedNodes) : undefined;
+  const signs = isSquare(a) ? symmetrisingSigns(a, weightedNodes) : undefined;
   if (!signs) throw new Failure("eigenvalue needs symmetric forms, and the first is not");
   return signs.includes(-1) ? scaleRows(a, signs) : a;
 }

@@ -5,6 +5,7 @@
 import { release } from "./memory";
 
 export { listCellRows } from "./cell-rows";
+export { indexColumns } from "./columns";
 export { eliminate, plan } from "./direct/index";
 export { diagonal, rowProducts } from "./rows";
 export { symmetrise } from "./symmetry";

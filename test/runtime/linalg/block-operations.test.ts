@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { indexColumns } from "../../../runtime/linalg/block-index.js";
 import {
   combine,
   frobeniusNorm,
@@ -83,7 +82,7 @@ test("isSymmetric allows rounding, and sees a fault in small rows beside a huge 
 });
 
 test("symmetrisingSigns undoes negated rows, and finds none for a cycle of odd signs", () => {
-  const signsOf = (a: number[][]) => symmetrisingSigns(fromDense(a), indexColumns(fromDense(a)));
+  const signsOf = (a: number[][]) => symmetrisingSigns(fromDense(a));
   forRandom((n, m, random) => {
     const a = saddle(n + m, m, random).map((row) => (random() > 0 ? row : row.map((entry) => -entry)));
     const signs = signsOf(a)!;

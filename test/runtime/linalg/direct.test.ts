@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { indexColumns } from "../../../runtime/linalg/block-index.js";
 import { rowCount, type BlockMatrix } from "../../../runtime/linalg/block-matrix.js";
 import { combine, multiply } from "../../../runtime/linalg/block-operations.js";
 import {
@@ -220,7 +219,7 @@ test("the ordering keeps fill below that of George's dissection of a grid, with 
   const matrix = diffusion(n, 2);
   const graded = { dim: 2, coordinates: gridPoints(n, 2).coordinates.map((x) => 2 ** x) };
   for (const points of [gridPoints(n, 2), graded, undefined]) {
-    const plan = planElimination(matrix, indexColumns(matrix), points);
+    const plan = planElimination(matrix, points);
     expect(storageNeeded(plan, true).factors).toBeLessThan(7.75 * n * n * Math.log2(n));
   }
 });
