@@ -3,7 +3,7 @@ import { cached } from "../../cache.js";
 import type { Workspace } from "../../linalg/simd/workspace.js";
 import type { PointKernel } from "../../scheme.js";
 import type { Batch } from "../batch.js";
-import { functionTables, TABLE_BYTES } from "./elementary.js";
+import { functionTables, TABLE_BYTES } from "./tables.js";
 import { translate, type Translation } from "./translate.js";
 
 type Run = PointKernel["run"];

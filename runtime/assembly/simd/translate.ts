@@ -1,7 +1,9 @@
 /** Reads a kernel's own text, and writes the same arithmetic in WebAssembly SIMD, with a cell in each of two lanes. */
 import { parseExpressionAt, type AnyNode, type ForStatement, type Pattern } from "acorn";
 import { Dataflow, ONCE, PER_CELL, PER_POINT, type Step } from "../../linalg/simd/dataflow.js";
-import { Elementary, TABLE_BYTES } from "./elementary.js";
+import { ELEMENTARY } from "./elementary.js";
+import { Lanes } from "./lanes.js";
+import { TABLE_BYTES } from "./tables.js";
 import { atOffset } from "../../linalg/simd/encoding.js";
 import { encodeLoops } from "../../linalg/simd/loops.js";
 import { expect, Untranslatable, Values, type Entry, type Key, type Value } from "./values.js";
@@ -52,13 +54,13 @@ const isNamed = (node: AnyNode, name: string): boolean => node.type === "Identif
 class Translator {
   private readonly flow = new Dataflow();
   private readonly values = new Values(this.flow);
-  private readonly elementary = new Elementary(this.flow);
+  private readonly lanes = new Lanes(this.flow);
   private readonly slots: Slot[] = [];
   /** Loops are the last statements of their blocks, so an inner name may simply replace an outer one. */
   private readonly names = new Map<string, Value>([["Math", { kind: "Math" }]]);
 
   translate(kernel: AnyNode): Translation {
-    const { flow, elementary } = this;
+    const { flow } = this;
     expect(kernel.type === "FunctionExpression" || kernel.type === "ArrowFunctionExpression");
     expect(kernel.params.length === 1 && !kernel.async && !kernel.generator);
     this.bind(kernel.params[0], { kind: "batch" });
@@ -66,14 +68,14 @@ class Translator {
     expect(flow.steps.length <= MOST_STEPS);
     this.flagCells();
     const points = { count: this.word("pointCount"), scratch: this.word("scratch") };
-    return { ...encodeLoops(flow, points), slots: this.slots, usesTables: elementary.usesTables };
+    return { ...encodeLoops(flow, points), slots: this.slots, usesTables: this.lanes.usesTables };
   }
 
   private flagCells(): void {
     const { flow } = this;
     const tests: Step[] = [];
     const peaks: Step[] = [];
-    for (const [limit, bounded] of this.elementary.bounds) {
+    for (const [limit, bounded] of this.lanes.bounds) {
       for (const value of bounded) {
         let peak = value;
         if (value.level === PER_POINT) {
@@ -212,10 +214,10 @@ class Translator {
         const { callee } = node;
         expect(callee.type === "MemberExpression" && !callee.computed && callee.property.type === "Identifier");
         expect(this.evaluate(callee.object).kind === "Math");
-        const operands = node.arguments.map((argument) => values.real(this.evaluate(argument)));
-        const step = this.elementary.call(callee.property.name, operands);
-        expect(step);
-        return { kind: "real", step };
+        const { name } = callee.property;
+        expect(Object.hasOwn(ELEMENTARY, name) && node.arguments.length === ELEMENTARY[name].length - 1);
+        const [x, y] = node.arguments.map((argument) => values.real(this.evaluate(argument)));
+        return { kind: "real", step: ELEMENTARY[name](this.lanes, x, y) };
       }
       default:
         throw new Untranslatable();

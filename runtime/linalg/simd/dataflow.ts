@@ -30,7 +30,6 @@ export interface Effect {
 export class Dataflow {
   readonly steps: Step[] = [];
   readonly effects: Effect[] = [];
-  readonly imports: { name: string; arity: number }[] = [];
   private readonly known = new Map<string, Step>();
   /** The two arguments: an address, and the number of cells, which is at least one. */
   readonly frame = this.variable("i32", ONCE);
@@ -104,17 +103,6 @@ export class Dataflow {
 
   join([first, second]: Pair): Step {
     return this.step("v128", "f64x2.replace_lane", [1], [this.step("v128", "f64x2.splat", [], [first]), second]);
-  }
-
-  /** A function of `Math`, on one lane after the other. */
-  callMath(name: string, operands: readonly Step[]): Step {
-    if (!this.imports.some((each) => each.name === name)) this.imports.push({ name, arity: operands.length });
-    const index = unsigned(this.imports.findIndex((each) => each.name === name));
-    const inLane = (lane: number): Step => {
-      const scalars = operands.map((operand) => this.step("f64", "f64x2.extract_lane", [lane], [operand]));
-      return this.step("f64", "call", index, scalars);
-    };
-    return this.join([inLane(0), inLane(1)]);
   }
 
   store(level: number, opcode: Opcode, immediates: Bytes, address: Step, value: Step): void {

@@ -105,5 +105,11 @@ export function encodeLoops(flow: Dataflow, points?: Points): { binary: Uint8Arr
     codeOf(before.here).concat(inner, codeOf(after.here, effects)),
   );
   const code = codeOf(once.here).concat(cells, get(flow.result));
-  return { binary: encodeModule({ imports: flow.imports, locals: flow.steps.map(({ type }) => type), code }), carried };
+  return {
+    binary: encodeModule(
+      flow.steps.map(({ type }) => type),
+      code,
+    ),
+    carried,
+  };
 }

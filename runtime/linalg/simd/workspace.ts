@@ -76,11 +76,7 @@ export class Workspace {
   instantiate<Routines>(module: WebAssembly.Module, host?: WebAssembly.ModuleImports): Routines {
     let exports = this.instances.get(module);
     if (!exports) {
-      const imports = {
-        env: { memory: this.memory },
-        host: host ?? {},
-        Math: Math as unknown as WebAssembly.ModuleImports,
-      };
+      const imports = { env: { memory: this.memory }, host: host ?? {} };
       this.instances.set(module, (exports = new WebAssembly.Instance(module, imports).exports));
     }
     return exports as Routines;

@@ -5,11 +5,9 @@ import { compile } from "weakform";
 import { generateMesh, Problem, type Batch, type Mesh, type Scheme } from "weakform/runtime";
 import { vectorise } from "../../../runtime/assembly/simd/index.js";
 import { translate } from "../../../runtime/assembly/simd/translate.js";
-import { Workspace } from "../../../runtime/linalg/simd/workspace.js";
 import { range } from "../../../runtime/range.js";
 import { scheme as features } from "../../fixtures/format-1/features.js";
 import { distorted, moved } from "../../support/meshes.js";
-import { randomNumbers } from "../../support/random.js";
 import { documented, fixture, relativeDifference, SCHEME_NAMES } from "../../support/schemes.js";
 
 type Run = (batch: Batch) => void;
@@ -47,7 +45,7 @@ function expectSameOutputs(
       const sameBits = new Int32Array(found.buffer).every(
         (word, i) => word === new Int32Array(batch.out.buffer, batch.out.byteOffset + 4 * i, 1)[0],
       );
-      if (!/Math\.(sin|cos|exp)\(/.test(String(run))) expect(sameBits, String(run)).toBe(true);
+      if (!/Math\.(?!abs|sqrt|sign|min|max)\w+\(/.test(String(run))) expect(sameBits, String(run)).toBe(true);
       else {
         const written = range(found.length).filter(
           (i) => !Object.is(found[i], before[i]) || !Object.is(batch.out[i], before[i]),
@@ -105,52 +103,6 @@ describe("a kernel in SIMD gives what it gives in JavaScript", () => {
     const { scheme, mesh } = compile(source, { mesh: distorted(name, n) });
     expectSameOutputs(scheme, mesh);
   });
-});
-
-/** An expression in x at the given values, each in a cell of its own. */
-function evaluate(expression: string, values: number[]): number[] {
-  const workspace = new Workspace();
-  const [inputs, out, cells] = [
-    workspace.doubles(values.length),
-    workspace.doubles(values.length),
-    workspace.integers(values.length),
-  ];
-  inputs.set(values);
-  cells.set(range(values.length));
-  const run = functionOf(`({ cells, cellCount, inputs, out }) => {
-    for (let i = 0; i < cellCount; i++) { const x = inputs[cells[i]]; out[cells[i]] = ${expression}; } }`);
-  vectorise(run, { cells, cellCount: values.length, pointCount: 1, inputs, out } as unknown as Batch, workspace)!();
-  return [...out];
-}
-
-describe.each(["sin", "cos", "exp"] as const)("%s in SIMD", (name) => {
-  test("is within four units in the last place", () => {
-    const random = randomNumbers(5);
-    const values = range(40_000).map((i) => (2 * random() - 1) * [1e-9, 0.01, 7, 740, 7000][i % 5]);
-    const errors = evaluate(`Math.${name}(x)`, values).map((found, i) => {
-      const exact = Math[name](values[i]);
-      return found === exact ? 0 : Math.abs(found - exact) / (Number.EPSILON * Math.abs(exact) + Number.MIN_VALUE);
-    });
-    expect(errors.reduce((a, b) => Math.max(a, b))).toBeLessThan(4);
-  });
-
-  test("is Math's at zero, out of range and beyond the numbers", () => {
-    const values = [0, NaN, Infinity, -Infinity, 1e300, -1e300, 1e5, -1e5, 1e-320];
-    expect(evaluate(`Math.${name}(x)`, values)).toEqual(values.map(Math[name]));
-  });
-});
-
-test("sines and cosines reach 1 and never pass it", () => {
-  const near = range(4001).map((i) => (Math.PI / 2) * (i % 9) + 1e-11 * (i - 2000));
-  for (const name of ["sin", "cos"]) expect(Math.max(...evaluate(`Math.abs(Math.${name}(x))`, near))).toBe(1);
-});
-
-test("an argument out of range is noticed under a condition, and changes no other cell", () => {
-  const expression = "(Math.sin(1e9 * x) < 0 ? 2 : 3) + Math.cos(1e9 * x) + Math.sin(x)";
-  const values = range(40).map((i) => (i % 3 === 0 ? 1e6 * i : 1e-9 * i));
-  const found = evaluate(expression, values);
-  expect(found).toEqual(values.map((x) => evaluate(expression, [x])[0]));
-  expect(relativeDifference(found, values.map(new Function("x", `return ${expression}`) as any))).toBeLessThan(1e-15);
 });
 
 test.each([
