@@ -48,10 +48,13 @@ function licenceOf(folder: string): string {
   return [`${"=".repeat(80)}\n${name} ${version} (${license})`, ...texts].join("\n\n");
 }
 
-// The command's bundle is not minified, so it names each source in a comment.
+// esbuild names each source in a comment, or in the command's script as a key. The sparse loops hold AssemblyScript's allocator.
 const commandSources = readdirSync("dist")
-  .filter((file) => file.endsWith(".js"))
-  .flatMap((file) => readFileSync(join("dist", file), "utf8").match(/(?<=^\/\/ )\S*node_modules\/\S+$/gm) ?? []);
+  .filter((file) => /\.c?js$/.test(file))
+  .flatMap(
+    (file) => readFileSync(join("dist", file), "utf8").match(/(?<=^\/\/ |\(\{")[^\s"]*node_modules\/[^\s"]+/gm) ?? [],
+  )
+  .concat("node_modules/assemblyscript");
 const packages = [...commandSources, ...Object.keys(metafile.inputs)].flatMap(
   (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
 );

@@ -28,7 +28,7 @@ const COUNTS: Record<number, Record<number, string>> = {
     13: "144",
     14: "064",
   },
-  3: { 2: "01000", 5: "02100", 6: "03010", 7: "11120", 8: "04120", 9: "14130", 10: "12060" },
+  3: { 2: "01000", 5: "02100", 6: "03010", 7: "11120", 8: "04120", 9: "14130", 10: "12060", 11: "04251" },
 };
 const [MOST_STARTS, ENOUGH_RULES, MOST_STEPS] = [5000, 3, 150];
 /** Data may be singular on the boundary, so points keep this far from it. */

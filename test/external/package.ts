@@ -54,7 +54,7 @@ export const wrong: string = direct.cells;
 
 function checkLicences(dist: string) {
   const notices = readFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), "utf8");
-  for (const name of ["chevrotain", "d3-scale", "katex", "@codemirror/view"])
+  for (const name of ["acorn", "assemblyscript", "chevrotain", "commander", "d3-scale", "katex", "@codemirror/view"])
     assert.ok(notices.includes(`\n${name} `), name);
   assert.ok(existsSync(join(dist, "../LICENSE")));
 }
