@@ -1,7 +1,8 @@
 import { Failure } from "../../failure.js";
 
 const PAGE_BYTES = 65536;
-const MAX_PAGES = 65536;
+/** One short of 4 GiB, whose size in bytes would be 0 to AssemblyScript's allocator. */
+const MAX_PAGES = 65535;
 const compiled = new Map<string, WebAssembly.Module>();
 
 /** One of `binaries.ts`. */

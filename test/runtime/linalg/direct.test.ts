@@ -12,6 +12,7 @@ import {
 import { planElimination } from "../../../runtime/linalg/direct/elimination.js";
 import { storageNeeded } from "../../../runtime/linalg/direct/plan.js";
 import { Triangular } from "../../../runtime/linalg/direct/triangular.js";
+import { withSparseModule } from "../../../runtime/linalg/sparse-module.js";
 import { measureMemoryWith } from "../../../runtime/memory.js";
 import {
   definite,
@@ -222,6 +223,11 @@ test("the ordering keeps fill below that of George's dissection of a grid, with 
     const plan = planElimination(matrix, points);
     expect(storageNeeded(plan, true).factors).toBeLessThan(7.75 * n * n * Math.log2(n));
   }
+});
+
+test("a system is solved after the work arrays have grown as far as they can", () => {
+  withSparseModule(({ workspace }) => [3e8, 4e8].forEach((doubles) => workspace.growTo(doubles)));
+  expect(errorOf(diffusion(10, 2, { reaction: () => 1 }))).toBeLessThan(1e-12);
 });
 
 test("a factorisation that cannot fit is refused", () => {
