@@ -4,7 +4,7 @@ import { generateMesh } from "weakform/runtime";
 import type { FormComparison } from "../library/compare/index.js";
 import { probe, PROBLEM } from "./measure.js";
 import { writeTriangles } from "./meshes.js";
-import { bestOf, runProcess, weakform } from "./processes.js";
+import { bestOf, inTurns, runProcess, weakform } from "./processes.js";
 import { figure, megabytes, requireSame, time, type Row } from "./rows.js";
 
 const MIXED_HDG = "bench/mixed_hdg.wf";
@@ -66,16 +66,13 @@ export function* threads(): Generator<Row> {
     ],
   ] as const;
   for (const [work, measure] of workloads) {
-    // In turns, each keeping its best: a second core is not always free.
-    const rounds = [0, 1, 2].map(() => [1, 2].map((count) => measure(count).output));
-    const [one, two] = [0, 1].map((side) =>
-      rounds.map((round) => round[side]).reduce((a, b) => (b.again < a.again ? b : a)),
-    );
+    const { one, two, least } = inTurns(() => ({ one: measure(1).output, two: measure(2).output }));
     requireSame(`the bits of ${work}`, two.norm, one.norm, 0);
+    const [alone, shared] = [least((round) => round.one.again), least((round) => round.two.again)];
     yield {
       work: `Two threads, ${work}`,
-      measured: `${time(two.again)}, one thread ${time(one.again)}`,
-      ratio: one.again / two.again,
+      measured: `${time(shared)}, one thread ${time(alone)}`,
+      ratio: alone / shared,
       atLeast: 1.6,
     };
   }
@@ -121,13 +118,18 @@ export function* memory(): Generator<Row> {
 export function* scaling(): Generator<Row> {
   const idle = probe("idle", {}).output.peak;
   const sizes = [224, 708];
+  const files = sizes.map((n) => writeTriangles(`square-${n}`, generateMesh("square", n)));
   const measures = {
     "P2 assembly": (n: number) => probe("assembly", { mesh: `square(${n})`, set: { k: 2 } }),
-    "mesh building": (n: number) => probe("mesh", { mesh: String(n) }),
-    "mesh reading": (n: number) => probe("mesh", { mesh: writeTriangles("square", generateMesh("square", n)) }),
+    "mesh building": (n: number) => probe("mesh", { mesh: String(n), repeat: 15 }),
+    "mesh reading": (n: number) => probe("mesh", { mesh: files[sizes.indexOf(n)] }),
   };
   for (const [what, measure] of Object.entries(measures)) {
-    const [small, large] = sizes.map((n) => measure(n).output);
+    const { least } = inTurns(() => sizes.map((n) => measure(n)));
+    const [small, large] = sizes.map((_, side) => ({
+      again: least((round) => round[side].output.again),
+      peak: least((round) => round[side].output.peak),
+    }));
     const work = `A million cells against 100,000, ${what}`;
     yield {
       work: `${work}, time`,

@@ -1,5 +1,5 @@
 /** Measurements that need the library, not the command. Run on the built package, each in a process of its own. */
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { compile, solve } from "weakform";
 import { generateMesh, Problem, readGmsh, type Mesh } from "weakform/runtime";
 
@@ -26,7 +26,12 @@ function best(work: () => unknown): number {
   return fastest;
 }
 
-const peakBytes = (): number => 1024 * process.resourceUsage().maxRSS;
+/** On Linux `maxRSS` starts at the parent's size, so the kernel's own figure for this program is read. */
+function peakBytes(): number {
+  const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
+  return 1024 * Number(/^VmHWM:\s*(\d+)/m.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+}
+
 const meshBytes = ({ coordinates, cellVertices, cellFacets, across }: Mesh): number =>
   [coordinates, cellVertices, cellFacets, across].reduce((sum, array) => sum + array.byteLength, 0);
 const inner = (a: Float64Array, b: Float64Array): number => a.reduce((sum, entry, index) => sum + entry * b[index], 0);

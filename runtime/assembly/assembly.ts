@@ -35,7 +35,7 @@ export class Assembly {
   readonly columns: DofLayout;
   readonly condenser?: Condenser;
   readonly kernels: readonly Kernel[];
-  readonly ownership?: Ownership;
+  ownership?: Ownership;
   private readonly storedCells: { first: number; end: number };
   private readonly capacity: number;
   private readonly matrix?: LocalAssembler;
@@ -43,12 +43,11 @@ export class Assembly {
   private readonly placement?: Placement;
   private readonly loadPlacement?: VectorPlacement;
 
-  /** With a share, the pattern holds that share's rows alone, unless `wholePattern` is set. */
+  /** With a share, the pattern holds that share's rows alone. */
   constructor(
     private readonly context: Context,
     job: Job,
     share?: Share,
-    wholePattern = false,
   ) {
     const forms = [job.matrix, job.load].filter((form) => form !== undefined);
     const [tests, trials] = [forms[0].tests, forms[0].trials].map((names) => names.map((name) => context.field(name)));
@@ -57,7 +56,7 @@ export class Assembly {
     this.rows = new DofLayout(context.mesh, tests.filter(isGlobal));
     this.columns = new DofLayout(context.mesh, trials.filter(isGlobal));
     this.ownership = share && ownershipOf(this.rows, share);
-    this.storedCells = cellRunOf(context.mesh.cellCount, share && !wholePattern ? share : { index: 0, count: 1 });
+    this.storedCells = cellRunOf(context.mesh.cellCount, share ?? { index: 0, count: 1 });
     this.kernels = forms.flatMap((form) => kernelsOf(context, form));
     this.capacity = batchCapacity(context, ...forms);
     const workspace = new Workspace();
@@ -76,7 +75,12 @@ export class Assembly {
     if (!this.matrix) return;
     const records = this.condenser?.matrix ?? this.matrix.records;
     const Kind = !this.condenser && CellRows.suits(records, this.rows, this.columns) ? CellRows : Scatter;
-    this.placement = new Kind(records, this.rows, this.columns, wholePattern ? undefined : this.ownership?.nodes);
+    this.placement = new Kind(records, this.rows, this.columns, this.ownership?.nodes);
+  }
+
+  /** From now on it leaves the other rows of its pattern to others. */
+  restrictTo(share: Share): void {
+    this.ownership = ownershipOf(this.rows, share);
   }
 
   allocate(shared = false): Storage {

@@ -22,6 +22,9 @@ export interface LocalSource {
 /** Doubles of a batch's records and coefficients that still fit the second-level cache beside the tables. */
 const BATCH_BUDGET = 40_000;
 
+/** Of computing one output, in multiply-adds. */
+const OUTPUT_COST = 20;
+
 /** Roughly how many numbers the forms compute for each cell. */
 export function workPerCell(context: Context, forms: readonly Form[]): number {
   const dofs = (names: readonly string[]): number =>
@@ -37,6 +40,16 @@ export function workPerCell(context: Context, forms: readonly Form[]): number {
     return total(values) + dofs(form.tests) * dofs(form.trials) * (1 + crossings.size);
   });
   return total(perForm);
+}
+
+/** Roughly how many multiply-adds the kernels' outputs cost for each cell, on their way into blocks. */
+export function operationsPerCell(context: Context, form: Form): number {
+  const largest = (names: readonly string[]): number =>
+    Math.max(1, ...names.map((name) => context.field(name).element.size));
+  return (
+    total(visitsOf(context, form).map(({ length }) => length)) *
+    (OUTPUT_COST + largest(form.tests) * largest(form.trials))
+  );
 }
 
 /** How many cells to take at a time. Small batches waste lanes of the SIMD routine, large ones leave the cache. */

@@ -1,4 +1,5 @@
 import type { DofLayout } from "./dof-layout.js";
+import { countFrom } from "./geometry.js";
 
 /** One of several threads or ranks. */
 export interface Share {
@@ -35,10 +36,15 @@ export function ownershipOf(layout: DofLayout, share: Share): Ownership {
   const { index, count } = share;
   const { cellCount } = layout.mesh;
   const { first, end } = cellRunOf(cellCount, share);
+  const nodes = layout.parts.flatMap((part) => layout.nodesOf(part));
+  if (nodes.every(({ stratum }) => stratum.kind === "cell")) {
+    const run = [first * nodes.length, end * nodes.length] as const;
+    const cells = countFrom(first, new Int32Array(end - first));
+    return { nodes: new Uint8Array(layout.nodeCount).fill(1, ...run), runs: [run], cells };
+  }
   const owners = nodeOwners(layout, count);
   const owned = new Uint8Array(owners.length);
   for (let node = 0; node < owners.length; node++) owned[node] = Number(owners[node] === index);
-  const nodes = layout.parts.flatMap((part) => layout.nodesOf(part));
   const cells = new Int32Array(cellCount);
   let kept = 0;
   for (let cell = 0; cell < cellCount; cell++) {
