@@ -1,56 +1,42 @@
 import { cached } from "../cache.js";
 import { requireMemory } from "../memory.js";
 import { facetsPerCellOf } from "../mesh/entities.js";
+import { range } from "../range.js";
 import { OWN_CELL, type Records } from "./blocks.js";
 import type { Part } from "./discrete-field.js";
 import type { DofLayout, LocalNode } from "./dof-layout.js";
 import { requireMatrixFits, type Pattern, type Placement, type Target } from "./placement.js";
+import { rowWalker, type Link, type LocalRow } from "./row-walker.js";
 
-/** The piece of a record that one row node and one column node share. */
-interface Link {
-  readonly column: LocalNode;
-  readonly across: number;
-  readonly offset: number;
-  readonly rowStride: number;
-}
-
-interface LocalRow {
+/** Consecutive links of one row that reach across the same facet. */
+interface Stretch {
   readonly node: LocalNode;
-  readonly links: readonly Link[];
-  /** How many links the rows before it have. */
+  readonly across: number;
   readonly firstLink: number;
+  /** Three numbers for each link: its offset, row stride and width. */
+  readonly shapes: Int32Array;
+  /** Whether each link is a single entry. */
+  readonly isScalar: boolean;
 }
 
-type Walk = (
-  blockStart: Int32Array,
-  valueStart: Uint32Array,
-  blockColumn?: Int32Array,
-  positions?: Uint16Array | Uint32Array,
-) => { blocks: number; entries: number; longestRow: number };
-
-/** For each row node, the cells that have it, each as cell * rows + the node's place among the cell's rows. */
-function incidences(layout: DofLayout, rows: readonly LocalRow[]): { start: Uint32Array; entries: Uint32Array } {
-  const { cellCount } = layout.mesh;
-  const start = new Uint32Array(layout.nodeCount + 2);
-  for (const { node } of rows) for (let cell = 0; cell < cellCount; cell++) start[node.nodeIn(cell) + 2]++;
-  for (let node = 2; node < start.length; node++) start[node] += start[node - 1];
-  const entries = new Uint32Array(cellCount * rows.length);
-  for (let cell = 0, entry = 0; cell < cellCount; cell++) {
-    for (let row = 0; row < rows.length; row++) entries[start[rows[row].node.nodeIn(cell) + 1]++] = entry++;
-  }
-  return { start, entries };
+function stretchesOf({ node, links, firstLink }: LocalRow): Stretch[] {
+  const starts = range(links.length).filter((index) => index === 0 || links[index].across !== links[index - 1].across);
+  return starts.map((first, index) => {
+    const own = links.slice(first, starts[index + 1]);
+    const shapes = Int32Array.from(own.flatMap(({ offset, rowStride, column }) => [offset, rowStride, column.size]));
+    const isScalar = node.size === 1 && own.every(({ column }) => column.size === 1);
+    return { node, across: own[0].across, firstLink: firstLink + first, shapes, isScalar };
+  });
 }
 
 /** The placement for unknowns that cells share: each link's position in its row is found once, for every cell. */
 export class Scatter implements Placement {
   readonly adds = true;
   readonly pattern: Pattern;
-  private readonly localRows: LocalRow[] = [];
+  private readonly stretches: Stretch[];
   private readonly linksPerCell: number = 0;
   /** Counted from the start of the row node, so that 16 bits nearly always suffice. */
   private readonly positions: Uint16Array | Uint32Array;
-  /** Four numbers for each link: its facet, offset, row stride and width. */
-  private readonly shapes: Int32Array;
 
   constructor(
     private readonly records: Records,
@@ -72,29 +58,26 @@ export class Scatter implements Placement {
         }
       }
     }
+    const localRows: LocalRow[] = [];
     for (const [node, list] of links) {
-      this.localRows.push({ node, links: list, firstLink: this.linksPerCell });
+      localRows.push({ node, links: list, firstLink: this.linksPerCell });
       this.linksPerCell += list.length;
     }
-    this.shapes = Int32Array.from(
-      [...links.values()].flat().flatMap((link) => [link.across, link.offset, link.rowStride, link.column.size]),
-    );
+    this.stretches = localRows.flatMap(stretchesOf);
     requireMemory(6 * this.linksPerCell * rows.mesh.cellCount, "the sparsity pattern");
 
-    const [rowStart, columnStart] = [rows.nodeStarts(), columns.nodeStarts()];
-    const walk = this.rowWalker(columns, stored);
-    const blockStart = new Int32Array(rows.nodeCount + 1);
-    const valueStart = new Uint32Array(rows.nodeCount + 1);
-    const { blocks, entries, longestRow } = walk(blockStart, valueStart);
+    const walk = rowWalker(localRows, rows, columns, stored);
+    const starts = { blockStart: new Int32Array(rows.nodeCount + 1), valueStart: new Uint32Array(rows.nodeCount + 1) };
+    const { blocks, entries, longestRow } = walk(starts);
     requireMatrixFits(entries);
     const blockColumn = new Int32Array(blocks);
     this.positions = new (longestRow > 2 ** 16 ? Uint32Array : Uint16Array)(this.linksPerCell * rows.mesh.cellCount);
-    walk(blockStart, valueStart, blockColumn, this.positions);
-    this.pattern = { rowStart, columnStart, blockStart, blockColumn, valueStart };
+    walk(starts, blockColumn, this.positions);
+    this.pattern = { rowStart: rows.nodeStarts(), columnStart: columns.nodeStarts(), blockColumn, ...starts };
   }
 
   store(cells: Int32Array, count: number, { values, valueStart }: Target, owned?: Uint8Array): void {
-    const { localRows, linksPerCell, positions, shapes } = this;
+    const { stretches, linksPerCell, positions } = this;
     const { f64 } = this.records.workspace;
     const { start, stride } = this.records;
     const { across } = this.rows.mesh;
@@ -102,64 +85,25 @@ export class Scatter implements Placement {
     for (let place = 0; place < count; place++) {
       const cell = cells[place];
       const record = start + place * stride;
-      for (let row = 0; row < localRows.length; row++) {
-        const { node, links, firstLink } = localRows[row];
+      for (let index = 0; index < stretches.length; index++) {
+        const { node, across: facet, firstLink, shapes, isScalar } = stretches[index];
+        if (facet !== OWN_CELL && across[cell * facetsPerCell + facet] < 0) continue;
         const global = node.nodeIn(cell);
         if (owned && !owned[global]) continue;
-        const rowValues = valueStart[global];
-        for (let link = firstLink; link < firstLink + links.length; link++) {
-          const facet = shapes[4 * link];
-          if (facet !== OWN_CELL && across[cell * facetsPerCell + facet] < 0) continue;
-          const width = shapes[4 * link + 3];
-          let to = rowValues + positions[cell * linksPerCell + link];
-          for (
-            let line = 0, from = record + shapes[4 * link + 1];
-            line < node.size;
-            line++, from += shapes[4 * link + 2]
-          ) {
+        const row = valueStart[global];
+        let link = cell * linksPerCell + firstLink;
+        if (isScalar) {
+          for (let at = 0; at < shapes.length; at += 3) values[row + positions[link++]] += f64[record + shapes[at]];
+          continue;
+        }
+        for (let at = 0, height = node.size; at < shapes.length; at += 3) {
+          const width = shapes[at + 2];
+          let to = row + positions[link++];
+          for (let line = 0, from = record + shapes[at]; line < height; line++, from += shapes[at + 1]) {
             for (let entry = 0; entry < width; entry++) values[to++] += f64[from + entry];
           }
         }
       }
     }
-  }
-
-  /** A walk over every row's distinct columns: once to count them, and once more to record them. */
-  private rowWalker(columns: DofLayout, stored?: Uint8Array): Walk {
-    const { localRows, linksPerCell, rows } = this;
-    const { across } = rows.mesh;
-    const facetsPerCell = facetsPerCellOf(rows.mesh);
-    const { start, entries: incident } = incidences(rows, localRows);
-    const lastRow = new Int32Array(columns.nodeCount);
-    const positionOf = new Uint32Array(columns.nodeCount);
-    return (blockStart, valueStart, blockColumn, positions) => {
-      const census = { blocks: 0, entries: 0, longestRow: 0 };
-      lastRow.fill(-1);
-      for (let row = 0; row < rows.nodeCount; row++) {
-        let length = 0;
-        for (let index = start[row]; index < start[row + 1] && (!stored || stored[row]); index++) {
-          const cell = Math.floor(incident[index] / localRows.length);
-          const { node, links, firstLink } = localRows[incident[index] - cell * localRows.length];
-          for (let link = 0; link < links.length; link++) {
-            const facet = links[link].across;
-            const side = facet === OWN_CELL ? cell * facetsPerCell : across[cell * facetsPerCell + facet];
-            if (side < 0) continue;
-            const column = links[link].column.nodeIn((side / facetsPerCell) | 0);
-            if (lastRow[column] !== row) {
-              lastRow[column] = row;
-              positionOf[column] = length;
-              length += node.size * links[link].column.size;
-              if (blockColumn) blockColumn[census.blocks] = column;
-              census.blocks++;
-            }
-            if (positions) positions[cell * linksPerCell + firstLink + link] = positionOf[column];
-          }
-        }
-        blockStart[row + 1] = census.blocks;
-        valueStart[row + 1] = census.entries += length;
-        census.longestRow = Math.max(census.longestRow, length);
-      }
-      return census;
-    };
   }
 }
