@@ -2,7 +2,9 @@
 import { errorAt, WeakformError } from "../../grammar/diagnostic.js";
 import { textOf } from "../../grammar/source.js";
 import { cached } from "../../runtime/cache.js";
-import { MAX_QUADRATURE_DEGREE } from "../../runtime/quadrature/rules.js";
+import { REFERENCE_CELLS } from "../../runtime/mesh/reference-cell.js";
+import { MAX_QUADRATURE_DEGREE, quadratureRule } from "../../runtime/quadrature/rules.js";
+import { facetShape, multiIndices } from "../../runtime/quadrature/shape.js";
 import type { Domain, TagKey } from "../../runtime/scheme.js";
 import { integrandsOf } from "../ir/functions-in.js";
 import type { Ir } from "../ir/ir.js";
@@ -18,6 +20,9 @@ const DOMAINS: Readonly<Record<Measure["kind"], Domain>> = {
   dS: "interiorFacets",
   ds: "boundaryFacets",
 };
+
+/** Up to here, a term with a rule of its own saves more than a second kernel costs. */
+const LOW_DEGREE = 4;
 
 export interface KernelPlan {
   readonly domain: Domain;
@@ -56,6 +61,14 @@ function gatherGeometry(ir: Ir, pieces: readonly Piece[]): Node {
     );
   }
   return ir.sum([...byCoefficient].map(([shared, parts]) => ir.multiply(shared, ir.sum(parts))));
+}
+
+/** On the faces of tetrahedra, the size of a piece's own rule if that is less than it takes to fix its coefficient. */
+function fewerPoints(ir: Ir, { term: { measure }, degree, coefficientDegree }: Piece): number | undefined {
+  if (ir.dim < 3 || measure.kind === "dx" || measure.degree !== undefined || degree > LOW_DEGREE) return undefined;
+  const face = facetShape(REFERENCE_CELLS[ir.cell]);
+  const { length } = quadratureRule(face, degree).points;
+  return length < multiIndices(face, coefficientDegree).length ? length : undefined;
 }
 
 export interface ScheduleOptions {
@@ -110,7 +123,8 @@ export function schedule(ir: Ir, pullBack: PullBack, terms: readonly Term[], opt
     const { coefficientDegree, term } = piece;
     const variation =
       coefficientDegree === 0 ? "constant" : Number.isFinite(coefficientDegree) ? "polynomial" : "general";
-    cached(groups, JSON.stringify([term.measure, variation]), () => []).push(piece);
+    const points = variation === "polynomial" && options.hasTest ? fewerPoints(ir, piece) : undefined;
+    cached(groups, JSON.stringify([term.measure, variation, points]), () => []).push(piece);
   }
   return [...groups.values()].flatMap((pieces) => {
     const { measure } = pieces[0].term;

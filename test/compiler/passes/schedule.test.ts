@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { compile } from "weakform";
+import { Problem } from "weakform/runtime";
+import { relativeDifference } from "../../support/schemes.js";
 import { codeOf, printStatements } from "../../../compiler/emit/statements.js";
 
 function kernelsOf(form: string, mesh = "square(1)") {
@@ -47,4 +49,18 @@ test("derivatives beyond the degree, and jumps of continuous functions, vanish b
     compile("mesh square(1) trial u in CG(1) test v in CG(1) form a = dot([[u]], [[v]]) * dS").scheme.forms[0].form
       .kernels,
   ).toEqual([]);
+});
+
+test("on faces, a term of low degree gets a rule of its own, and the matrix is the same", () => {
+  const assembled = (measure: string) => {
+    const { scheme, mesh } = compile(
+      `trial u in DG(1)\ntest v in DG(1)\nform a = (1 + x^2 + y * z) * dot([[u]] - {{grad(u)}}, [[v]]) * ${measure}`,
+      { mesh: "cube(2)" },
+    );
+    const { values } = new Problem(scheme, mesh).matrix("a").toCsr();
+    return { values, degrees: scheme.forms[0].form.kernels.map(({ degree }) => degree).sort() };
+  };
+  const [own, shared] = ["dS", "dS(degree = 8)"].map(assembled);
+  expect([own.degrees, shared.degrees]).toEqual([[3, 4], [8]]);
+  expect(relativeDifference(own.values, shared.values)).toBeLessThan(1e-13);
 });
