@@ -21,6 +21,8 @@ export interface Job {
   readonly local?: readonly string[];
 }
 
+export const formsOf = ({ matrix, load }: Job): Form[] => [matrix, load].filter((form) => form !== undefined);
+
 /** Everything an assembly writes. Threads share one. */
 export interface Storage {
   readonly valueStart: Uint32Array;
@@ -49,7 +51,7 @@ export class Assembly {
     job: Job,
     share?: Share,
   ) {
-    const forms = [job.matrix, job.load].filter((form) => form !== undefined);
+    const forms = formsOf(job);
     const [tests, trials] = [forms[0].tests, forms[0].trials].map((names) => names.map((name) => context.field(name)));
     const isLocal = (_: unknown, index: number): boolean => job.local?.includes(forms[0].trials[index]) ?? false;
     const isGlobal = (field: unknown, index: number): boolean => !isLocal(field, index);

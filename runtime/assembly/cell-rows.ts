@@ -56,8 +56,6 @@ export class CellRows implements Placement {
   private gaps = new Int32Array(0);
 
   static suits({ blocks, stride }: Records, rows: DofLayout, columns: DofLayout): boolean {
-    const inCells = (layout: DofLayout): boolean =>
-      layout.parts.every((part) => layout.nodesOf(part).every(({ stratum }) => stratum.kind === "cell"));
     const rowOf = (block: Block): number => rows.parts.indexOf(block.row.part as Part);
     let next = 0;
     const packed = blocks.every((block, index) => {
@@ -65,7 +63,7 @@ export class CellRows implements Placement {
       next += sizeOf(block.row) * sizeOf(block.column);
       return follows && (index === 0 || rowOf(blocks[index - 1]) <= rowOf(block));
     });
-    return packed && next === stride && inCells(rows) && inCells(columns);
+    return packed && next === stride && rows.isCellwise && columns.isCellwise;
   }
 
   constructor(

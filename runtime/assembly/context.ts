@@ -50,12 +50,9 @@ function gatherNode(
   target: Float64Array,
   stride: number,
 ): void {
-  const { entity, rank, size, offsetInPart } = node;
-  const { ofCell, perCell, firstDof, dofsPerEntity, nodes } = node.stratum;
-  const first = firstDof + nodes[rank].offset;
+  const { size, offsetInPart } = node;
   for (let i = 0; i < count; i++) {
-    const local = cells[i] * perCell + entity;
-    const from = first + (ofCell ? ofCell[local] : local) * dofsPerEntity;
+    const from = node.firstDofIn(cells[i]);
     const to = places[i] * stride + offsetInPart;
     for (let dof = 0; dof < size; dof++) target[to + dof] = values[from + dof];
   }

@@ -135,6 +135,11 @@ export class DofLayout {
     requireMemory(8 * this.size, `a vector of ${this.size} unknowns`);
   }
 
+  /** Whether every unknown belongs to one cell's interior. */
+  get isCellwise(): boolean {
+    return this.strata.every(({ kind }) => kind === "cell");
+  }
+
   nodesOf(part: Part): readonly LocalNode[] {
     return cached(this.localNodes, part, () => {
       let offset = 0;

@@ -25,10 +25,12 @@ const BATCH_BUDGET = 40_000;
 /** Of computing one output, in multiply-adds. */
 const OUTPUT_COST = 20;
 
+export const unknownsPerCell = (context: Context, fields: readonly string[]): number =>
+  total(fields.flatMap((name) => context.field(name).parts.map(({ size }) => size)));
+
 /** Roughly how many numbers the forms compute for each cell. */
 export function workPerCell(context: Context, forms: readonly Form[]): number {
-  const dofs = (names: readonly string[]): number =>
-    total(names.flatMap((name) => context.field(name).parts.map(({ size }) => size))) || 1;
+  const dofs = (names: readonly string[]): number => unknownsPerCell(context, names) || 1;
   const perForm = forms.map((form) => {
     const visits = visitsOf(context, form);
     const crossings = new Set(

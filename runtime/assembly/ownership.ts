@@ -37,7 +37,7 @@ export function ownershipOf(layout: DofLayout, share: Share): Ownership {
   const { cellCount } = layout.mesh;
   const { first, end } = cellRunOf(cellCount, share);
   const nodes = layout.parts.flatMap((part) => layout.nodesOf(part));
-  if (nodes.every(({ stratum }) => stratum.kind === "cell")) {
+  if (layout.isCellwise) {
     const run = [first * nodes.length, end * nodes.length] as const;
     const cells = countFrom(first, new Int32Array(end - first));
     return { nodes: new Uint8Array(layout.nodeCount).fill(1, ...run), runs: [run], cells };

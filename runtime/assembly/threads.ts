@@ -1,8 +1,7 @@
 import { range, total } from "../range.js";
-import type { Form } from "../scheme.js";
-import { Assembly, type Job, type Storage } from "./assembly.js";
+import { Assembly, formsOf, type Job, type Storage } from "./assembly.js";
 import type { Context } from "./context.js";
-import { operationsPerCell, workPerCell } from "./local-assembler.js";
+import { operationsPerCell, unknownsPerCell, workPerCell } from "./local-assembler.js";
 import type { Share } from "./ownership.js";
 
 /** Threads that assemble the other shares of one job into shared storage. */
@@ -32,8 +31,6 @@ const MOST_THREADS_UNASKED = 8;
 const START_SECONDS = 0.25;
 const OPERATIONS_PER_SECOND = 4e9;
 
-const formsOf = ({ matrix, load }: Job): Form[] => [matrix, load].filter((form) => form !== undefined);
-
 function threadCount(context: Context, job: Job, asked?: number): number {
   if (!provider) return 1;
   const work = context.mesh.cellCount * workPerCell(context, formsOf(job));
@@ -43,9 +40,8 @@ function threadCount(context: Context, job: Job, asked?: number): number {
 
 /** The arithmetic of one assembly. The rest of a first one is the first touch of memory, which threads do not speed up. */
 function estimatedSeconds(context: Context, job: Job): number {
-  const sizeOf = (names: readonly string[] = []): number =>
-    total(names.flatMap((name) => context.field(name).parts.map(({ size }) => size)));
-  const elimination = sizeOf(job.local) * sizeOf(job.matrix?.trials) ** 2;
+  const elimination =
+    unknownsPerCell(context, job.local ?? []) * unknownsPerCell(context, job.matrix?.trials ?? []) ** 2;
   const perCell = elimination + total(formsOf(job).map((form) => operationsPerCell(context, form)));
   return (context.mesh.cellCount * perCell) / OPERATIONS_PER_SECOND;
 }

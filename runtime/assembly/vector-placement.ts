@@ -20,12 +20,10 @@ export class VectorPlacement {
         .map((node) => ({ node, rowStride, offset: offset + node.offsetInPart * rowStride })),
     );
     this.isVerbatim =
+      layout.isCellwise &&
       total(this.pieces.map(({ node }) => node.size)) === records.stride &&
       layout.size === records.stride * layout.mesh.cellCount &&
-      this.pieces.every(
-        ({ node, offset, rowStride }) =>
-          node.stratum.kind === "cell" && node.firstDofIn(0) === offset && rowStride === 1,
-      );
+      this.pieces.every(({ node, offset, rowStride }) => node.firstDofIn(0) === offset && rowStride === 1);
   }
 
   /** The cells ascend, and where every unknown is a cell's own they are consecutive and owned. */

@@ -64,7 +64,7 @@ export class Values {
     if (left.kind === "integer" && right.kind === "integer" && (operator === "+" || operator === "*")) {
       if (!left.lanes && !right.lanes)
         return this.number(operator === "+" ? left.constant + right.constant : left.constant * right.constant);
-      if (operator === "*") return { kind: "integer", constant: 0, lanes: this.combine("i32.mul", left, right) };
+      if (operator === "*") return { kind: "integer", constant: 0, lanes: this.product(left, right) };
       const [a, b] = [left.lanes, right.lanes];
       const lanes = a && b ? eachLane((lane) => flow.apply("i32.add", a[lane], b[lane])) : (a ?? b);
       return { kind: "integer", constant: left.constant + right.constant, lanes };
@@ -114,8 +114,8 @@ export class Values {
     return constant === 0 ? lanes : eachLane((lane) => flow.apply("i32.add", lanes[lane], flow.integer(constant)));
   }
 
-  private combine(opcode: "i32.mul", left: Integer, right: Integer): Pair {
+  private product(left: Integer, right: Integer): Pair {
     const [a, b] = [this.lanesOf(left), this.lanesOf(right)];
-    return eachLane((lane) => this.flow.apply(opcode, a[lane], b[lane]));
+    return eachLane((lane) => this.flow.apply("i32.mul", a[lane], b[lane]));
   }
 }

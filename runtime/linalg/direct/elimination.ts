@@ -22,7 +22,8 @@ export function factoriseNumerically(matrix: BlockMatrix, scaling: Scaling, plan
   requireRoomForFactors(rowCount(matrix), entries + work);
   const factors = new Factors(rowCount(matrix), scaling.symmetric, entries);
   return withSparseModule((module) => {
-    const { pattern } = module.loadWithColumns(matrix);
+    // A symmetric front reads rows alone.
+    const pattern = scaling.symmetric ? module.load(matrix) : module.loadWithColumns(matrix).pattern;
     const arrays = [plan, scaling.rows, scaling.columns].map((array) => module.workspace.copyIn(array));
     module.appendPanel = (upper, unknowns, rows, width, first) => {
       const values = module.doublesAt(first, rows * width - triangle(width));

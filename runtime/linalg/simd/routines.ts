@@ -18,13 +18,7 @@ type Product = (
 export interface DenseRoutines {
   /** C += A B */
   readonly multiplyAdd: Product;
-  /** C -= A B */
-  readonly multiplySubtract: Product;
-  /** target = factor * source */
-  scale(target: number, source: number, length: number, factor: number): void;
   clear(target: number, length: number): void;
-  /** The largest magnitude. */
-  largest(source: number, length: number): number;
   /** See `../dense.ts`. The scratch space holds `2 * local` doubles. */
   eliminate(matrix: number, rows: number, columns: number, local: number, scratch: number): number;
 }
