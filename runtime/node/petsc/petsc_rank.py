@@ -1,13 +1,10 @@
 """One MPI rank: takes its rows from a Node process of its own, solves with PETSc, and hands the solution back."""
 import json
 import os
-import shutil
 import signal
 import socket
 import subprocess
 import sys
-import threading
-import time
 
 import numpy as np
 import petsc4py
@@ -42,15 +39,25 @@ def fail(message, *hints):
     abort()
 
 
+WATCHER = """
+import os, select, shutil, signal, sys
+while not select.select([sys.stdin], [], [], 0.2)[0]:
+    try:
+        os.kill(int(sys.argv[1]), 0)
+    except ProcessLookupError:
+        shutil.rmtree(sys.argv[3], ignore_errors=True)
+        os.kill(int(sys.argv[2]), signal.SIGKILL)
+        break
+"""
+
+
 def watch_command():
-    """The command cannot clean up after a SIGKILL, so the ranks on its machine notice for it."""
-    while True:
-        time.sleep(0.2)
-        try:
-            os.kill(settings["pid"], 0)
-        except ProcessLookupError:
-            shutil.rmtree(folder, ignore_errors=True)
-            abort()
+    """The command cannot clean up after a SIGKILL, so a process beside each rank on its machine notices for it.
+
+    A thread would not run while PETSc holds the interpreter's lock. The watcher ends when the rank's pipe to it closes.
+    """
+    arguments = [str(settings["pid"]), str(os.getpid()), folder]
+    return subprocess.Popen([sys.executable, "-S", "-c", WATCHER, *arguments], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
 def assembler_died():
@@ -112,7 +119,7 @@ def solve(matrix, rhs, solution):
 def main():
     signal.signal(signal.SIGTERM, lambda *_: abort())
     if socket.gethostname() == settings["host"]:
-        threading.Thread(target=watch_command, daemon=True).start()
+        watcher = watch_command()
     matrix, rhs, solution = read_system()
     if matrix.getSize()[0] > 0:
         solve(matrix, rhs, solution)
